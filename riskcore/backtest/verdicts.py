@@ -1,0 +1,84 @@
+"""A VaR record and its tests, put into plain words."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+
+from riskcore.backtest.coverage import duration_test
+from riskcore.backtest.rolling import Backtest
+from riskcore.data.frequency import detect_frequency
+from riskcore.errors import counted
+from riskcore.risk.measures import level_text
+
+SIGNIFICANCE = 0.05
+_FEW_EXPECTED = 3  # with fewer expected violations than this, passing says little
+
+
+@dataclass(frozen=True)
+class Verdict:
+    sentence: str
+    passed: bool | None
+    """None when the record is too short to tell."""
+
+
+def verdict(run: Backtest, level: float) -> Verdict:
+    """One sentence on the record at a level, from the Kupiec and independence tests."""
+    hits, p_values = run.violations(level), run.tests(level)["p_value"]
+    count, expected = int(hits.sum()), len(hits) * (1 - level)
+    days = detect_frequency(hits.index).span(len(hits))
+    facts = f"losses exceeded it on {count:,} of {days}, against {expected:,.1f} expected"
+    subject = f"The {level_text(level)} VaR"
+    if p_values["kupiec"] < SIGNIFICANCE:
+        fault = "understated" if count > expected else "overstated"
+        return Verdict(f"{subject} has {fault} the risk: {facts}.", False)
+    if p_values["independence"] < SIGNIFICANCE:
+        pattern = "came in clusters" if _repeats(hits) else "were too evenly spaced to be chance"
+        return Verdict(f"{subject} has been right on average ({facts}), but they {pattern}.", False)
+    if expected < _FEW_EXPECTED:
+        return Verdict(f"{subject} has too short a record to judge: {facts}.", None)
+    return Verdict(f"{subject} has held up: {facts}.", True)
+
+
+def _repeats(hits: pd.Series) -> bool:
+    """Whether violations follow violations more often than chance would have it."""
+    flags = hits.to_numpy()
+    return bool(flags[1:][flags[:-1]].sum() > flags[:-1].sum() * flags.mean())
+
+
+def tests_in_words(run: Backtest, level: float) -> pd.DataFrame:
+    """The tests at one level: "test", "statistic", "p_value" and "verdict"."""
+    hits, table = run.violations(level), run.tests(level)
+    count, expected = int(hits.sum()), len(hits) * (1 - level)
+    tally = f"{counted(count, 'violation')}, {expected:,.1f} expected"
+    clustered = duration_test(hits.to_numpy())[1] < 1
+    wording = {
+        "kupiec": (
+            "Rate (Kupiec)",
+            tally,
+            f"too {'many' if count > expected else 'few'}; {tally}",
+        ),
+        "independence": (
+            "Independence (Christoffersen)",
+            "one violation does not predict the next",
+            "violations come back to back" if _repeats(hits) else "violations repeat too rarely",
+        ),
+        "conditional": (
+            "Conditional coverage",
+            "rate and independence hold together",
+            "rate and independence do not both hold",
+        ),
+        "duration": (
+            "Duration (Weibull)",
+            "the waits between violations look random",
+            "violations come in bursts" if clustered else "the waits are more even than chance",
+        ),
+    }
+    verdicts = []
+    for name, p_value in table["p_value"].items():
+        _, good, bad = wording[name]
+        if math.isnan(p_value):
+            verdicts.append("Not tested: it needs two violations")
+        else:
+            verdicts.append(f"Fail: {bad}" if p_value < SIGNIFICANCE else f"Pass: {good}")
+    return table.assign(test=[wording[name][0] for name in table.index], verdict=verdicts)

@@ -1,0 +1,47 @@
+"""The one error a caller is expected to handle, and helpers that word it."""
+
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and the remedy."""
+
+
+def listed(names: Iterable[object], most: int = 6) -> str:
+    """Join names as a sentence would: "A, B and C", or "A, B and 12 more"."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def counted(number: int, noun: str) -> str:
+    """A count with its noun: "1 day", "1,200 days"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def whole_number(value: object, name: str, low: int, high: int | None = None) -> int:
+    """Return `value` as an int, or refuse it if it is not a whole number in the range."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= low and (high is None or number <= high):
+            return number
+    span = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
+    raise InputError(f"{name} is {value!r}. Give a whole number {span}.")
+
+
+def real_number(value: object, name: str) -> float:
+    """Return `value` as a float, or refuse it if it is not a finite number."""
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < float("inf"):
+        return float(value)
+    raise InputError(f"{name} is {value!r}. Give a finite number.")
+
+
+def one_of(value: object, name: str, choices: Iterable[object]) -> None:
+    """Refuse `value` unless it is among `choices`."""
+    allowed = list(choices)
+    if value not in allowed:
+        raise InputError(f"{name} is {value!r}. Choose one of {', '.join(map(repr, allowed))}.")

@@ -1,0 +1,24 @@
+"""How numeric loops are compiled, and the array type they work on."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Sums may be reordered so that loops vectorise; NaN and infinity keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function of plain loops.
+
+    Kernels are serial and release the GIL. Dashboard visitors are threads, and numba's own
+    parallel layer aborts the process when two threads enter it at once.
+    """
+    compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_FAST_MATH)
+    return cast(_Function, compile_(function))

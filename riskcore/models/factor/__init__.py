@@ -1,0 +1,1 @@
+"""Models that write returns as a mix of uncorrelated factors."""

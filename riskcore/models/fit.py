@@ -1,0 +1,145 @@
+"""A fitted model: parameters, the in-sample record, and the way to a forecast."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from riskcore.data.frequency import date_text
+from riskcore.data.panel import Assets, Panel
+from riskcore.errors import InputError, listed, whole_number
+from riskcore.models.forecast import MAX_HORIZON, Forecast
+from riskcore.models.process import Process
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What estimation gives: the process before and after the sample, and how the search went."""
+
+    start: Process
+    end: Process
+    skip: int = 0
+    """Leading days that only serve to start the process. `start` stands after them."""
+    converged: bool = True
+    warnings: tuple[str, ...] = ()
+
+
+class _Labelled(Protocol):
+    @property
+    def label(self) -> str: ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted model. Everything is in the units of the returns it was given."""
+
+    model: _Labelled
+    _panel: Panel
+    _estimate: Estimate
+    _added: int = 0
+
+    @property
+    def assets(self) -> Assets:
+        return self._panel.assets
+
+    @property
+    def params(self) -> pd.Series:
+        return pd.Series(self._estimate.end.params(self.assets), dtype=float)
+
+    @cached_property
+    def loglik(self) -> float:
+        """The log-likelihood of the estimation sample; NaN for a model with no density."""
+        estimated = len(self._panel.values) - self._added
+        return self._estimate.start.loglik(self._panel.values[self._estimate.skip : estimated])
+
+    @property
+    def converged(self) -> bool:
+        return self._estimate.converged
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each search that did not converge and each parameter on a bound."""
+        return self._estimate.warnings
+
+    @property
+    def kind(self) -> str:
+        """ "simple" if paths compound, "log" if they add up."""
+        return self._panel.kind
+
+    @property
+    def units(self) -> str:
+        """ "fraction" or "percent"."""
+        return "percent" if self._panel.whole == 100 else "fraction"
+
+    def update(self, new_returns: Any) -> "Fit":
+        """Filter later days with the same parameters."""
+        panel = self._panel.extended(new_returns)
+        later = panel.values[len(self._panel.values) :]
+        if not len(later):
+            return self
+        estimate = replace(self._estimate, end=self._estimate.end.advance(later))
+        return Fit(self.model, panel, estimate, self._added + len(later))
+
+    def forecast(self, horizon: int = 1) -> Forecast:
+        """The forecast of returns over the next 1 to 250 days."""
+        horizon = whole_number(horizon, "The horizon", 1, MAX_HORIZON)
+        return Forecast(self._estimate.end, self.assets, horizon, self.kind, self._panel.whole)
+
+    @property
+    def dates(self) -> pd.Index:
+        """The days that have a conditional covariance."""
+        return self._panel.dates[self._estimate.skip :]
+
+    def volatilities(self) -> pd.DataFrame:
+        """Each day's conditional standard deviations, days x assets."""
+        variances = self.covariances([(name, name) for name in self.assets])
+        return np.sqrt(variances).set_axis(list(self.assets), axis=1)
+
+    def covariances(self, pairs: Sequence[tuple[Hashable, Hashable]]) -> pd.DataFrame:
+        """Each day's conditional covariance, days x pairs of assets."""
+        positions = {name: i for i, name in enumerate(self.assets)}
+        if not pairs or any(name not in positions for pair in pairs for name in pair):
+            raise InputError(f"The pairs are {pairs!r}. Give pairs from {listed(self.assets)}.")
+        rows, columns = np.array([[positions[a], positions[b]] for a, b in pairs]).T
+        returns = self._panel.values[self._estimate.skip :]
+        path = self._estimate.start.covariance_path(returns, rows, columns)
+        return pd.DataFrame(path, self.dates, pd.MultiIndex.from_tuples(pairs))
+
+    def correlations(self, pairs: Sequence[tuple[Hashable, Hashable]]) -> pd.DataFrame:
+        """Each day's conditional correlation, days x pairs of assets."""
+        first, second = (self.covariances([(pair[i], pair[i]) for pair in pairs]) for i in (0, 1))
+        return self.covariances(pairs) / np.sqrt(first.to_numpy() * second.to_numpy())
+
+    def covariance_on(self, date: Any) -> pd.DataFrame:
+        """The conditional covariance matrix of `date`, or of the last day before it."""
+        try:
+            day = int(self.dates.searchsorted(date, side="right")) - 1
+        except (TypeError, ValueError):
+            day = -1
+        if day < 0:
+            raise InputError(
+                f"There is no covariance for {date}. Choose {date_text(self.dates[0])} or later."
+            )
+        skip, process = self._estimate.skip, self._estimate.start
+        if day:
+            process = process.advance(self._panel.values[skip : skip + day])
+        return pd.DataFrame(process.total_covariance(1), list(self.assets), list(self.assets))
+
+    def summary(self) -> str:
+        """The fit in a few readable lines."""
+        dates = self._panel.dates
+        lines = [
+            f"{self.model.label}: {listed(self.assets)}",
+            f"{len(dates):,} returns, {date_text(dates[0])} to {date_text(dates[-1])}",
+            f"Log-likelihood {self.loglik:,.2f}" if np.isfinite(self.loglik) else "",
+            self.params.to_string(float_format="{:.5g}".format) if len(self.params) else "",
+            *self.warnings,
+        ]
+        return "\n".join(filter(None, lines))
+
+    def __repr__(self) -> str:
+        state = "" if self.converged else ", not converged"
+        return f"<Fit of {self.model.label} to {len(self._panel.dates):,} returns{state}>"

@@ -1,0 +1,112 @@
+"""The forecast that every model gives and every tool takes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from riskcore.data.panel import Assets, Weights, as_weights
+from riskcore.errors import InputError, whole_number
+from riskcore.kernel import Array
+from riskcore.models.process import Process
+from riskcore.risk.laws import Law, SampleLaw
+from riskcore.risk.measures import Risk, as_level, sample_risk
+
+MAX_HORIZON = 250
+DEFAULT_SCENARIOS = 50_000
+_MAX_CELLS = 200_000_000  # scenarios x assets: 1.6 GB a copy
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """The distribution of asset returns over the next `horizon` days."""
+
+    _process: Process = field(repr=False)
+    assets: Assets
+    horizon: int
+    _kind: str = field(repr=False)
+    _whole: float = field(repr=False)
+
+    @property
+    def mean(self) -> pd.Series:
+        """Expected daily returns, accumulated over the horizon."""
+        means = (mean for mean, _ in self._process.daily_moments(self.horizon))
+        *_, total = self._accumulate(means)
+        return pd.Series(total, list(self.assets))
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The covariance of the sum of daily returns. It leaves out compounding."""
+        names = list(self.assets)
+        return pd.DataFrame(self._process.total_covariance(self.horizon), names, names)
+
+    @property
+    def volatility(self) -> Any:
+        """The standard deviation over the horizon: a float for one series, else a Series."""
+        deviations = np.sqrt(np.diag(self._process.total_covariance(self.horizon)))
+        if len(self.assets) == 1:
+            return float(deviations[0])
+        return pd.Series(deviations, list(self.assets))
+
+    def risk(
+        self,
+        weights: Weights = None,
+        level: float = 0.99,
+        *,
+        count: int = DEFAULT_SCENARIOS,
+        seed: int = 0,
+    ) -> Risk:
+        """VaR and CVaR of a portfolio bought now and held to the horizon.
+
+        One day needs no draws. A longer horizon uses `count` scenarios.
+        """
+        vector, level = as_weights(weights, self.assets), as_level(level)
+        if self.horizon > 1:
+            return sample_risk(-self._draw(count, seed) @ vector, level, self.horizon)
+        var, cvar = self._process.one_day().risk(vector, np.array([level]))
+        return Risk(float(var[0]), float(cvar[0]), level, 1, "exact")
+
+    def contributions(
+        self,
+        weights: Weights = None,
+        level: float = 0.99,
+        *,
+        count: int = DEFAULT_SCENARIOS,
+        seed: int = 0,
+    ) -> pd.Series:
+        """Each holding's mean loss when the portfolio loses its VaR or more. They sum to CVaR."""
+        vector, level = as_weights(weights, self.assets), as_level(level)
+        law: Law = self._process.one_day() if self.horizon == 1 else SampleLaw(self._draw(count, seed))
+        return pd.Series(law.contributions(vector, level), list(self.assets))
+
+    def scenarios(self, count: int = DEFAULT_SCENARIOS, seed: int = 0) -> pd.DataFrame:
+        """Simulated asset returns over the horizon, count x assets."""
+        return pd.DataFrame(self._draw(count, seed), columns=list(self.assets))
+
+    def paths(self, count: int = DEFAULT_SCENARIOS, seed: int = 0) -> Iterator[Array]:
+        """Returns from now to the end of each day (count x assets). The last is `scenarios`."""
+        count = whole_number(count, "The number of scenarios", 1)
+        if count * len(self.assets) > _MAX_CELLS:
+            raise InputError(
+                f"{count:,} scenarios of {len(self.assets):,} assets would not fit in memory. "
+                f"Ask for at most {_MAX_CELLS // len(self.assets):,}."
+            )
+        rng = np.random.default_rng(whole_number(seed, "The seed", 0))
+        return self._accumulate(islice(self._process.simulate(rng, count), self.horizon))
+
+    def _draw(self, count: int, seed: int) -> Array:
+        return next(islice(self.paths(count, seed), self.horizon - 1, None))
+
+    def _accumulate(self, days: Iterator[Array]) -> Iterator[Array]:
+        """Log returns add up. Simple returns compound, and a price stops at zero."""
+        total, whole = next(days), self._whole
+        yield total
+        for day in days:
+            if self._kind == "log":
+                total = total + day
+            else:
+                total = np.maximum(whole + total, 0) * np.maximum(1 + day / whole, 0) - whole
+            yield total

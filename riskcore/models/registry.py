@@ -1,0 +1,33 @@
+"""The models by name. A model listed here appears in every tool and on every page."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from types import MappingProxyType
+from typing import Any
+
+from riskcore.errors import InputError, listed, one_of
+from riskcore.models.ewma import Ewma
+from riskcore.models.factor.gogarch import GoGarch
+from riskcore.models.historical import Historical
+from riskcore.models.model import Model
+from riskcore.models.univariate.garch import Garch, Gjr, Igarch
+
+_REGISTERED: tuple[type[Model], ...] = (
+    GoGarch,
+    Ewma,
+    Historical,
+    Garch,
+    Igarch,
+    Gjr,
+)
+MODELS: Mapping[str, type[Model]] = MappingProxyType({spec.name: spec for spec in _REGISTERED})
+
+
+def model(name: str, **options: Any) -> Model:
+    """A frozen model specification, such as `model("gogarch", lags=5, dist="skewt")`."""
+    one_of(name, "The model", MODELS)
+    known = [item.name for item in fields(MODELS[name])]
+    if unknown := [key for key in options if key not in known]:
+        remedy = f"Its options are {listed(known, most=12)}." if known else "Give it no options."
+        raise InputError(f"The model {name!r} has no option {listed(unknown)}. {remedy}")
+    return MODELS[name](**options)

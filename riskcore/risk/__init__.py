@@ -1,0 +1,1 @@
+"""VaR, CVaR and contributions, from a sample or from a known distribution."""

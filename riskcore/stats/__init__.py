@@ -1,0 +1,1 @@
+"""Shock distributions and general numerical tools."""
