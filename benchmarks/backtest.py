@@ -27,7 +27,9 @@ def _returns() -> pd.DataFrame:
 
 def ours(days: int = DAYS) -> pd.DataFrame:
     model = rc.model("gogarch", lags=5, rotation="ica", dist="skewt")
-    return rc.backtest(model, _returns().iloc[: WINDOW + days], WEIGHTS, WINDOW, 1, LEVELS).forecasts
+    return rc.backtest(
+        model, _returns().iloc[: WINDOW + days], WEIGHTS, WINDOW, 1, LEVELS
+    ).forecasts
 
 
 def _peer_day(past: np.ndarray, rng: np.random.Generator) -> list[float]:
@@ -64,7 +66,9 @@ def run() -> Iterator[Result]:
         ours(2), _peer_day(values[:WINDOW], rng)
         mine, peer, answers = 0.0, 0.0, []
         for part in np.array_split(sampled, ROUNDS):  # alternating evens out a busy machine
-            seconds, days = timed(lambda p=part: [_peer_day(values[t : t + WINDOW], rng) for t in p])
+            seconds, days = timed(
+                lambda p=part: [_peer_day(values[t : t + WINDOW], rng) for t in p]
+            )
             peer, answers = peer + seconds, answers + days
             seconds, forecasts = timed(ours)
             mine += seconds / ROUNDS
@@ -72,7 +76,7 @@ def run() -> Iterator[Result]:
     median, most = np.quantile(gaps, [0.5, 0.95])
     megabytes = peak_megabytes(ours)
     yield Result(
-        f"VAR(5) + GO-GARCH backtest, 5 assets, {DAYS:,} daily refits (peer: {len(sampled)}, scaled)",
+        f"VAR(5) + GO-GARCH backtest, {DAYS:,} daily refits (peer: {len(sampled)}, scaled)",
         mine,
         peer * DAYS / len(sampled),
         goal=100,

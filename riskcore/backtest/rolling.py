@@ -70,7 +70,7 @@ class Backtest:
 
 @dataclass(frozen=True, eq=False)
 class RollingFits:
-    """One process per refit, each as it stood on the eve of its first forecast; None if it failed."""
+    """One process per refit, as it stood on the eve of its first forecast; None if it failed."""
 
     panel: Panel
     starts: range

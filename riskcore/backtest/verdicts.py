@@ -23,7 +23,7 @@ class Verdict:
 
 
 def verdict(run: Backtest, level: float) -> Verdict:
-    """One sentence on the record at a level, from the Kupiec and independence tests."""
+    """One sentence on the record at a level, naming the first test it fails."""
     hits, p_values = run.violations(level), run.tests(level)["p_value"]
     count, expected = int(hits.sum()), len(hits) * (1 - level)
     days = detect_frequency(hits.index).span(len(hits))
@@ -34,10 +34,21 @@ def verdict(run: Backtest, level: float) -> Verdict:
         return Verdict(f"{subject} has {fault} the risk: {facts}.", False)
     if p_values["independence"] < SIGNIFICANCE:
         pattern = "came in clusters" if _repeats(hits) else "were too evenly spaced to be chance"
-        return Verdict(f"{subject} has been right on average ({facts}), but they {pattern}.", False)
+        return Verdict(
+            f"{subject} has been right on average ({facts}), but those losses {pattern}.", False
+        )
+    if p_values["duration"] < SIGNIFICANCE and _in_bursts(hits):
+        return Verdict(
+            f"{subject} has been right on average ({facts}), but those losses came in bursts.",
+            False,
+        )
     if expected < _FEW_EXPECTED:
         return Verdict(f"{subject} has too short a record to judge: {facts}.", None)
     return Verdict(f"{subject} has held up: {facts}.", True)
+
+
+def _in_bursts(hits: pd.Series) -> bool:
+    return duration_test(hits.to_numpy())[1] < 1
 
 
 def _repeats(hits: pd.Series) -> bool:
@@ -51,7 +62,6 @@ def tests_in_words(run: Backtest, level: float) -> pd.DataFrame:
     hits, table = run.violations(level), run.tests(level)
     count, expected = int(hits.sum()), len(hits) * (1 - level)
     tally = f"{counted(count, 'violation')}, {expected:,.1f} expected"
-    clustered = duration_test(hits.to_numpy())[1] < 1
     wording = {
         "kupiec": (
             "Rate (Kupiec)",
@@ -71,7 +81,9 @@ def tests_in_words(run: Backtest, level: float) -> pd.DataFrame:
         "duration": (
             "Duration (Weibull)",
             "the waits between violations look random",
-            "violations come in bursts" if clustered else "the waits are more even than chance",
+            "violations come in bursts"
+            if _in_bursts(hits)
+            else "the waits are more even than chance",
         ),
     }
     verdicts = []

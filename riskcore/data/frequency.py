@@ -41,7 +41,7 @@ def detect_frequency(dates: pd.Index) -> Frequency:
     step = np.median(np.diff(calendar_days(dates)).astype(int))
     for frequency, most_days in ((DAILY, 4), (WEEKLY, 18), (MONTHLY, 55), (QUARTERLY, 200)):
         if step <= most_days:
-            trades_at_weekends = frequency is DAILY and np.mean(dates.dayofweek >= 5) > 0.25
+            trades_at_weekends = frequency is DAILY and np.mean(dates.day_of_week >= 5) > 0.25
             return EVERY_DAY if trades_at_weekends else frequency
     return YEARLY
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from riskcore.errors import InputError, counted, listed, one_of
 from riskcore.kernel import Array
 
 Assets = tuple[Hashable, ...]
-Weights = Sequence[float] | Mapping[Any, float] | pd.Series | Array | float | None
+Weights: TypeAlias = Sequence[float] | Mapping[Any, float] | pd.Series | Array | float | None
 KINDS = ("simple", "log")
 _UNITS = {"fraction": 1.0, "percent": 100.0}
 

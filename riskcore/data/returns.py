@@ -102,7 +102,7 @@ def _trading_rows(values: Array, dates: pd.Index) -> np.ndarray:
     keep = np.ones(len(dates), dtype=bool)
     if detect_frequency(dates) in (DAILY, EVERY_DAY) and isinstance(dates, pd.DatetimeIndex):
         priced = ~np.isnan(values)
-        weekend = np.asarray(dates.dayofweek >= 5)
+        weekend = np.asarray(dates.day_of_week >= 5)
         # A stray weekend quote does not make an asset one that trades at weekends.
         if (priced[weekend].sum(axis=0) < 0.05 * priced.sum(axis=0)).any():
             keep = ~weekend | priced.all(axis=1)

@@ -108,5 +108,7 @@ def smooth(series: Array, first: Array, decay: float) -> Array:
     means = np.empty(series.shape)
     for t in range(len(series)):
         for j in range(len(first)):
-            means[t, j] = decay * means[t - 1, j] + (1 - decay) * series[t - 1, j] if t else first[j]
+            means[t, j] = (
+                decay * means[t - 1, j] + (1 - decay) * series[t - 1, j] if t else first[j]
+            )
     return means

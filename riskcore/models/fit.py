@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 from riskcore.data.frequency import date_text
 from riskcore.data.panel import Assets, Panel
 from riskcore.errors import InputError, listed, whole_number
+from riskcore.lazy import lazy
 from riskcore.models.forecast import MAX_HORIZON, Forecast
 from riskcore.models.process import Process
 
@@ -49,7 +49,7 @@ class Fit:
     def params(self) -> pd.Series:
         return pd.Series(self._estimate.end.params(self.assets), dtype=float)
 
-    @cached_property
+    @lazy
     def loglik(self) -> float:
         """The log-likelihood of the estimation sample; NaN for a model with no density."""
         estimated = len(self._panel.values) - self._added

@@ -79,7 +79,9 @@ class Forecast:
     ) -> pd.Series:
         """Each holding's mean loss when the portfolio loses its VaR or more. They sum to CVaR."""
         vector, level = as_weights(weights, self.assets), as_level(level)
-        law: Law = self._process.one_day() if self.horizon == 1 else SampleLaw(self._draw(count, seed))
+        law: Law = (
+            self._process.one_day() if self.horizon == 1 else SampleLaw(self._draw(count, seed))
+        )
         return pd.Series(law.contributions(vector, level), list(self.assets))
 
     def scenarios(self, count: int = DEFAULT_SCENARIOS, seed: int = 0) -> pd.DataFrame:

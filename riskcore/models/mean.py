@@ -97,7 +97,7 @@ def _design(returns: Array, lags: int) -> Array:
 
 def _least_squares(design: Array, target: Array) -> Array:
     try:
-        return np.linalg.solve(design.T @ design, design.T @ target)
+        return np.asarray(np.linalg.solve(design.T @ design, design.T @ target))
     except np.linalg.LinAlgError:
         raise InputError(
             "The lagged returns are linearly dependent, so the mean cannot be fitted. "

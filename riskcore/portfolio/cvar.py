@@ -81,7 +81,13 @@ def cvar_frontier(
     solver = DualSolver(problem)
     safest = solver.solve(None)
     targets = np.linspace(problem.means @ safest, problem.highest_mean, points)[1:]
-    weights = np.array([_tidy(w, problem) for w in (safest, *map(solver.solve, targets))])
+    if (
+        targets[-1] - problem.means @ safest < 1e-10 * problem.scale
+    ):  # one portfolio is best at both
+        solutions = [safest] * points
+    else:
+        solutions = [safest, *map(solver.solve, targets)]
+    weights = np.array([_tidy(solution, problem) for solution in solutions])
     return Frontier(
         measure(problem.scenarios, weights, problem.level),
         pd.DataFrame(weights, columns=list(problem.assets)),

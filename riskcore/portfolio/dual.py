@@ -79,7 +79,7 @@ class DualSolver:
         return weights + (weights - earlier) * min((target - mean) / (mean - earlier_mean), 1.0)
 
     def _start(self, target: float | None) -> None:
-        """The program with no scenario yet. Every q is multiplied by 1 / c, so it lies in [0, 1]."""
+        """The program with no scenario yet. Every q is divided by c, so it lies in [0, 1]."""
         highs, assets = self._highs, len(self._means)
         highs.clearModel()
         free = np.full(assets + 1, _INFINITY)

@@ -1,7 +1,6 @@
 """The minimum-CVaR problem as both solvers receive it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from riskcore.data.panel import Assets, as_panel
 from riskcore.errors import InputError, counted, real_number
 from riskcore.kernel import Array
+from riskcore.lazy import lazy
 from riskcore.risk.measures import as_level
 
 
@@ -21,16 +21,16 @@ class Problem:
     level: float
     max_weight: float
 
-    @cached_property
+    @lazy
     def means(self) -> Array:
         return self.scenarios.mean(axis=0)
 
-    @cached_property
+    @lazy
     def scale(self) -> float:
         """Solvers divide returns by this, so that their tolerances do not depend on units."""
         return float(self.scenarios.std()) or 1.0
 
-    @cached_property
+    @lazy
     def highest_mean(self) -> float:
         """The mean of the portfolio that fills the best assets first."""
         best_first = np.sort(self.means)[::-1]

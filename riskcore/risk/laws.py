@@ -57,7 +57,7 @@ class EllipticalLaw(Law):
     shocks: Shocks
 
     def _volatility(self, weights: Array) -> float:
-        return float(np.sqrt(max(weights @ self.covariance @ weights, 0.0)))
+        return max(float(weights @ self.covariance @ weights), 0.0) ** 0.5
 
     def risk(self, weights: Array, levels: Array) -> tuple[Array, Array]:
         var, cvar = self.shocks.upper_tail(levels)

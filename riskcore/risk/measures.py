@@ -73,7 +73,7 @@ def sample_risk(losses: Array, level: float, horizon: int) -> Risk:
 
 
 def tail_weights(losses: Array, level: float) -> Array:
-    """Probabilities under which the mean loss is the CVaR. Losses equal to VaR share what is left."""
+    """Probabilities under which the mean loss is the CVaR. Losses equal to VaR share the rest."""
     var, _ = var_cvar(losses, level)
     weights = (losses > var) / (len(losses) * (1 - level))
     tied = losses == var

@@ -3,13 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from riskcore.kernel import Array, kernel
+from riskcore.lazy import lazy
 
 DISTRIBUTIONS = {"normal": "Normal", "t": "Student t", "skewt": "Skew-t"}
 
@@ -95,7 +95,7 @@ class SkewT(Shocks):
     shape: float
     skew: float = 1.0
 
-    @cached_property
+    @lazy
     def _raw(self) -> tuple[float, float]:
         """Mean and standard deviation of x."""
         nu, xi = self.shape, self.skew
@@ -163,7 +163,9 @@ class SkewT(Shocks):
         mass = special.stdtr(nu, t)
         first = -(nu + t**2) / (nu - 1) * np.exp(self._t_logpdf(t))
         second = (nu * mass + t * (nu - 1) * first) / (nu - 2)
-        return float(2 * (second - 2 * t * first + t**2 * mass) / ((1 + xi**2) * (xi * spread) ** 2))
+        return float(
+            2 * (second - 2 * t * first + t**2 * mass) / ((1 + xi**2) * (xi * spread) ** 2)
+        )
 
     def params(self) -> dict[str, float]:
         return {"skew": self.skew, "shape": self.shape}

@@ -73,7 +73,9 @@ class GoGarch(Model):
         garch = Garch(self.dist)
         fits = [garch.estimate_series(y, zero_mean=True) for y in unmixing @ residuals.T]
         warnings = [] if settled else ["The search for the factors did not converge."]
-        warnings += [f"Factor {k}: {text}" for k, fit in enumerate(fits, 1) for text in fit.warnings]
+        warnings += [
+            f"Factor {k}: {text}" for k, fit in enumerate(fits, 1) for text in fit.warnings
+        ]
         return Estimate(
             Factors(loadings, unmixing, tuple(cast(SeriesProcess, fit.start) for fit in fits)),
             Factors(loadings, unmixing, tuple(cast(SeriesProcess, fit.end) for fit in fits)),
@@ -121,7 +123,7 @@ class Factors(Process):
         return np.array([factor.expected(horizon)[1] for factor in self.factors]).T
 
     def params(self, assets: Assets) -> dict[str, float]:
-        params = {}
+        params: dict[str, float] = {}
         for k, factor in enumerate(self.factors, 1):
             own = factor.params(assets[:1])
             params |= {f"factor{k}.{name}": value for name, value in own.items() if name != "mu"}
@@ -151,7 +153,9 @@ class Factors(Process):
         return float(total - len(returns) * np.linalg.slogdet(self.loadings)[1])
 
     def risk_path(self, returns: Array, weights: Array, levels: Array) -> tuple[Array, Array]:
-        exposures = np.ascontiguousarray(weights @ self.loadings * np.sqrt(self._variances(returns)))
+        exposures = np.ascontiguousarray(
+            weights @ self.loadings * np.sqrt(self._variances(returns))
+        )
         return factor_risk(exposures, [factor.shocks for factor in self.factors], levels)
 
     def covariance_path(self, returns: Array, rows: np.ndarray, columns: np.ndarray) -> Array:

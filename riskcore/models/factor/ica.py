@@ -116,7 +116,7 @@ def _descend(white: Array, rotation: Array) -> tuple[Array, bool]:
     signs, tails = np.ones(size), np.empty(size)
     gradient, curvature, angles = np.zeros(pairs), np.empty(pairs), np.zeros(pairs)
     steps, changes = np.empty((_MEMORY, pairs)), np.empty((_MEMORY, pairs))
-    change, stored, length = np.empty(pairs), np.int64(0), 0.0
+    change, stored, length = np.empty(pairs), 0, 0.0
     factors = _times(rotation, white)
     _contrast(factors, tanh, contrast)
     for count in range(_MAX_STEPS):

@@ -34,7 +34,7 @@ def autocorrelations(white: Array, lags: int) -> Array:
 
 
 def joint_diagonaliser(matrices: Array) -> tuple[Array, bool]:
-    """The orthogonal W that makes every W M W' nearest to diagonal (Cardoso and Souloumiac, 1996)."""
+    """The orthogonal W that makes every W M W' nearest to diagonal."""
     rotation = np.eye(matrices.shape[1])
     return rotation, _sweep(matrices.transpose(1, 2, 0).copy(), rotation)
 

@@ -140,7 +140,9 @@ def likelihood(y: Array, x: Array, kappa: float, scores: Array, slope: Array) ->
             pull = (nu + 1) / (nu - 2) * w / path[t]
             by_mean[t] = pull * side * stretch * root
             by_variance[t] = (pull * side * stretch * z - 1) * root * root / 2
-            skew_score = xi * (height_xi - pull * side * (z * stretch_xi + shift_xi)) + pull * abs(w)
+            skew_score = xi * (height_xi - pull * side * (z * stretch_xi + shift_xi)) + pull * abs(
+                w
+            )
             by_nu = height_nu + pull * (w / (2 * (nu - 2)) - side * (z * stretch_nu + shift_nu))
             rough_log = 3 * (path[t] * path[t] - 1) / (path[t] * (path[t] + 4) + 1)
             tail_scores[t] = nu * nu * (rough_log / 2 - by_nu)

@@ -1,0 +1,86 @@
+"""The efficient frontier and what it is made of."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from riskcore.charts.theme import BLUE, GREY, ORANGE, RED, Colours, canvas, faded, plain
+
+_MOST_NAMED = 25
+_STAYS_VISIBLE = {"unselected": {"marker": {"opacity": 1}}}
+
+
+def risk_and_return(
+    frontier: pd.DataFrame,
+    assets: pd.DataFrame,
+    own: pd.Series,
+    chosen: pd.Series,
+    titles: tuple[str, str],
+    colours: Colours,
+) -> go.Figure:
+    """Each table has "risk" and "mean". The frontier is the first trace, so clicks can find it."""
+    figure = canvas(*titles, height=440)
+    hover = "Risk %{x:.2%}, return %{y:.2%}"
+    figure.add_scatter(
+        x=frontier["risk"].tolist(),
+        y=frontier["mean"].tolist(),
+        name="Frontier",
+        mode="lines+markers",
+        line={"color": BLUE},
+        marker={"size": 9},
+        hovertemplate=f"{hover}<extra>Click to choose</extra>",
+        **_STAYS_VISIBLE,
+    )
+    figure.add_scatter(
+        x=assets["risk"].tolist(),
+        y=assets["mean"].tolist(),
+        name="Single assets",
+        text=[plain(name) for name in assets.index],
+        mode="markers+text" if len(assets) <= _MOST_NAMED else "markers",
+        textposition="bottom center",
+        cliponaxis=False,
+        marker={"size": 9, "symbol": "square", "color": [colours[name] for name in assets.index]},
+        hovertemplate=f"{hover}<extra>%{{text}}</extra>",
+        showlegend=False,
+        **_STAYS_VISIBLE,
+    )
+    for name, point, marker in (
+        ("Your portfolio", own, {"symbol": "star", "size": 17, "color": ORANGE}),
+        ("Chosen", chosen, {"symbol": "circle-open", "size": 19, "color": RED, "line_width": 3}),
+    ):
+        figure.add_scatter(
+            x=[point["risk"]],
+            y=[point["mean"]],
+            name=name,
+            mode="markers",
+            marker=marker,
+            hovertemplate=f"{hover}<extra>{name}</extra>",
+            **_STAYS_VISIBLE,
+        )
+    figure.update_xaxes(tickformat=".2~%", showgrid=True).update_yaxes(tickformat=".1~%")
+    return figure.update_layout(hovermode="closest", dragmode=False)
+
+
+def composition(
+    weights: pd.DataFrame, along: pd.Series, x_title: str, colours: Colours
+) -> go.Figure:
+    """Weights (points x assets) stacked along the frontier; the smallest holdings are merged."""
+    held = weights.loc[:, weights.abs().max() > 5e-4]
+    largest = held.abs().max().nlargest(_MOST_NAMED).index
+    shown = held.loc[:, held.columns.isin(largest)]
+    if len(largest) < held.shape[1]:
+        shown = shown.assign(Others=held.drop(columns=largest).sum(axis=1))
+    figure = canvas(x_title, "Weight", height=380)
+    for name, series in shown.items():
+        colour = colours.get(name, GREY)
+        figure.add_scatter(
+            x=np.asarray(along),
+            y=series.to_numpy(),
+            name=plain(name),
+            mode="lines",
+            stackgroup="weights",
+            line={"width": 1, "color": colour},
+            fillcolor=faded(colour, 0.75),
+        )
+    figure.update_xaxes(tickformat=".1~%").update_yaxes(tickformat=".0%", hoverformat=".1%")
+    return figure.update_layout(hovermode="x unified", showlegend=True)

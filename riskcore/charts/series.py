@@ -1,0 +1,51 @@
+"""Lines through time, and matrices."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from riskcore.charts.theme import (
+    DIVERGING,
+    PALETTE,
+    Colours,
+    canvas,
+    dated,
+    plain,
+    thinned,
+    through_time,
+)
+
+_MOST_POINTS = 60_000
+_LABELLED_CELLS = 12
+
+
+def lines(table: pd.DataFrame, title: str, y_format: str, colours: Colours) -> go.Figure:
+    """One line per column. A column with no colour of its own takes the next in the palette."""
+    figure = canvas(y_title=title)
+    for k, (name, series) in enumerate(table.items()):
+        figure.add_scatter(
+            **dated(thinned(series, _MOST_POINTS // table.shape[1])),
+            name=plain(name),
+            mode="lines",
+            line={"width": 1.4, "color": colours.get(name, PALETTE[k % len(PALETTE)])},
+        )
+    return through_time(figure, y_format).update_layout(showlegend=True)
+
+
+def heat_map(matrix: pd.DataFrame, title: str, number_format: str = ".2f") -> go.Figure:
+    """A matrix on a scale centred on zero, with its numbers where they fit."""
+    reach = float(np.nanmax(np.abs(matrix.to_numpy())))
+    figure = canvas(height=min(max(360, 26 * len(matrix)), 760))
+    figure.add_heatmap(
+        z=matrix.to_numpy(np.float32),
+        x=[plain(name) for name in matrix.columns],
+        y=[plain(name) for name in matrix.index],
+        zmin=-reach,
+        zmax=reach,
+        colorscale=DIVERGING,
+        colorbar={"title": {"text": title, "side": "right"}, "thickness": 12},
+        texttemplate=f"%{{z:{number_format}}}" if max(matrix.shape) <= _LABELLED_CELLS else None,
+        hovertemplate=f"%{{y}}, %{{x}}: %{{z:{number_format}}}<extra></extra>",
+    )
+    figure.update_xaxes(type="category", showgrid=False)
+    return figure.update_yaxes(type="category", autorange="reversed", showgrid=False)

@@ -1,0 +1,36 @@
+"""The spread of a portfolio's value along simulated paths."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskcore.kernel import Array
+
+QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+_MOST_STOPS = 25
+
+
+@dataclass(frozen=True, eq=False)
+class Fan:
+    """Simple returns since today (stops x paths x assets), kept on a few of the coming days."""
+
+    days: list[int]
+    returns: np.ndarray
+
+    @classmethod
+    def of(cls, paths: Iterable[Array], horizon: int, kind: str) -> "Fan":
+        # Stops are closer together at first, where the fan opens fastest.
+        days = sorted({round(horizon * (k / _MOST_STOPS) ** 1.5) for k in range(_MOST_STOPS + 1)})
+        kept = [
+            (np.expm1(path) if kind == "log" else path).astype(np.float32)
+            for day, path in enumerate(paths, 1)
+            if day in days
+        ]
+        return cls(days, np.array([np.zeros_like(kept[0]), *kept]))
+
+    def values(self, weights: Array, value: float) -> pd.DataFrame:
+        """Quantiles (days x `QUANTILES`) of the value of a portfolio bought today and held."""
+        gains = np.quantile(self.returns @ weights, QUANTILES, axis=1).T
+        return pd.DataFrame(value * (1 + gains), self.days, QUANTILES)

@@ -1,0 +1,1 @@
+"""The dashboard: state, widgets and caching. The only package that imports Streamlit."""

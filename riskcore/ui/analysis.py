@@ -1,0 +1,204 @@
+"""The sidebar's choices, and the results that follow from them.
+
+Each result is cached under exactly the choices it depends on. A model of several assets is keyed
+without the weights, level or value, so changing those never refits it.
+"""
+
+from collections import deque
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from riskcore.backtest.rolling import Backtest, fit_windows, modelled
+from riskcore.charts.theme import Colours
+from riskcore.data.dataset import Dataset
+from riskcore.data.frequency import Frequency, detect_frequency
+from riskcore.data.panel import Panel, as_panel, as_weights
+from riskcore.errors import InputError
+from riskcore.kernel import Array
+from riskcore.lazy import lazy
+from riskcore.models.fit import Fit
+from riskcore.models.forecast import Forecast
+from riskcore.models.model import Model
+from riskcore.risk.fan import Fan
+from riskcore.risk.laws import SampleLaw
+from riskcore.risk.measures import Risk, level_text, sample_risk
+from riskcore.ui import text
+from riskcore.ui.work import cached, cached_in_steps, reporting
+
+MAX_DRAWS = 500_000_000  # scenarios x assets x days
+MAX_SCENARIO_CELLS = 25_000_000  # scenarios x assets
+_FAN_CELLS = 200_000
+
+
+@dataclass(frozen=True)
+class Rolling:
+    """How a backtest moves through the sample."""
+
+    window: int
+    refit_every: int
+    expanding: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    dataset: Dataset
+    assets: tuple[Hashable, ...]
+    start: date
+    end: date
+    kind: str
+    holdings: tuple[float, ...]
+    value: float
+    model: Model
+    level: float
+    horizon: int
+    count: int
+    seed: int
+    colours: Colours
+
+    def using(self, model: Model) -> "Analysis":
+        return replace(self, model=model)
+
+    def money(self, fraction: float) -> str:
+        return text.money(fraction * self.value, self.dataset.currency)
+
+    @property
+    def scope(self) -> str:
+        """ "99%, 10 days"."""
+        return f"{level_text(self.level)}, {self.frequency.span(self.horizon)}"
+
+    @lazy
+    def data_key(self) -> Hashable:
+        return self.dataset.key, self.assets, self.start, self.end, self.kind
+
+    @lazy
+    def returns(self) -> pd.DataFrame:
+        return cached(
+            ("returns", self.data_key),
+            "Computing returns",
+            lambda: self.dataset.returns(self.assets, self.start, self.end, self.kind),
+        )
+
+    @lazy
+    def frequency(self) -> Frequency:
+        return detect_frequency(self.returns.index)
+
+    @lazy
+    def panel(self) -> Panel:
+        return as_panel(self.returns, self.kind, "fraction")
+
+    @lazy
+    def weights(self) -> Array:
+        return as_weights(self.holdings, self.panel.assets)
+
+    @property
+    def sees_assets(self) -> bool:
+        """False when a one-series model runs on the portfolio's own returns."""
+        return not self.model.one_series or len(self.assets) == 1
+
+    @lazy
+    def _modelled(self) -> Panel:
+        return self.panel if self.sees_assets else modelled(self.model, self.panel, self.weights)[0]
+
+    @property
+    def model_weights(self) -> Array:
+        """The weights on whatever the model was fitted to."""
+        return self.weights if self.sees_assets else np.ones(1)
+
+    @lazy
+    def fit_key(self) -> Hashable:
+        return self.data_key, self.model, None if self.sees_assets else self.holdings
+
+    @lazy
+    def fit(self) -> Fit:
+        panel = self._modelled
+        return cached(
+            ("fit", self.fit_key),
+            f"Fitting {self.model.title}",
+            lambda: Fit(self.model, panel, self.model.estimate(panel.values, panel.assets)),
+        )
+
+    @lazy
+    def forecast(self) -> Forecast:
+        return self.fit.forecast(self.horizon)
+
+    @property
+    def scenario_key(self) -> Hashable:
+        return self.fit_key, self.horizon, self.count, self.seed
+
+    @lazy
+    def scenarios(self) -> Array:
+        """Returns over the horizon of whatever the model was fitted to."""
+        forecast = self.forecast
+        most = min(MAX_DRAWS // self.horizon, MAX_SCENARIO_CELLS) // len(forecast.assets)
+        if self.count > most:
+            raise InputError(
+                f"{self.count:,} scenarios are too many for these assets and this horizon. "
+                f"Choose at most {most:,} under More settings, or shorten the horizon."
+            )
+        return cached_in_steps(
+            ("scenarios", self.scenario_key),
+            "Simulating",
+            lambda progress: deque(
+                reporting(forecast.paths(self.count, self.seed), self.horizon, progress), maxlen=1
+            )[0],
+        )
+
+    @lazy
+    def losses(self) -> Array:
+        return -self.scenarios @ self.model_weights
+
+    @lazy
+    def simulated_risk(self) -> Risk:
+        return sample_risk(self.losses, self.level, self.horizon)
+
+    @lazy
+    def risk(self) -> Risk:
+        if self.horizon > 1:
+            return self.simulated_risk
+        return self.forecast.risk(self.model_weights, self.level)
+
+    @lazy
+    def volatility(self) -> float:
+        """The portfolio's one-period standard deviation, scaled to a year."""
+        weights = self.model_weights
+        variance = weights @ self.fit.forecast().covariance.to_numpy() @ weights
+        return float(np.sqrt(max(variance, 0) * self.frequency.per_year))
+
+    @lazy
+    def contributions(self) -> pd.Series:
+        if self.horizon == 1:
+            return self.forecast.contributions(self.model_weights, self.level)
+        parts = SampleLaw(self.scenarios).contributions(self.model_weights, self.level)
+        return pd.Series(parts, list(self.forecast.assets))
+
+    def fan(self, days: int) -> tuple[pd.DataFrame, int]:
+        """Quantiles of the portfolio's value on the coming days, and the number of paths."""
+        forecast = self.fit.forecast(days)
+        count = min(self.count, 10_000, max(_FAN_CELLS // len(forecast.assets), 1000))
+        fan = cached_in_steps(
+            ("fan", self.fit_key, days, count, self.seed),
+            "Simulating",
+            lambda progress: Fan.of(
+                reporting(forecast.paths(count, self.seed), days, progress), days, self.kind
+            ),
+        )
+        return fan.values(self.model_weights, self.value), count
+
+    def backtest(self, rolling: Rolling, levels: tuple[float, ...]) -> Backtest:
+        panel, weights = self._modelled, self.model_weights
+        fits = cached_in_steps(
+            ("windows", self.fit_key, rolling),
+            "Fitting past windows",
+            lambda progress: fit_windows(
+                self.model, panel, rolling.window, rolling.refit_every, rolling.expanding, progress
+            ),
+        )
+        return cached(
+            ("backtest", self.fit_key, rolling, self.holdings, levels),
+            "Replaying the forecasts",
+            lambda: fits.evaluate(weights, levels),
+        )

@@ -1,0 +1,89 @@
+"""What a reader needs beside a result: the data behind it, and anything that qualifies it."""
+
+import streamlit as st
+
+from riskcore.backtest.rolling import Backtest
+from riskcore.data.frequency import date_text
+from riskcore.errors import counted
+from riskcore.risk.measures import Risk
+from riskcore.ui import choices, show
+from riskcore.ui.analysis import Analysis, Rolling
+from riskcore.ui.text import percent
+
+
+def risk_figures(analysis: Analysis, risk: Risk) -> list[tuple[str, str, str]]:
+    """The VaR and CVaR cards: percent, money and, for simulated figures, the standard error."""
+    return [
+        (
+            f"{name} ({analysis.scope})",
+            percent(loss),
+            analysis.money(loss) + (f" ± {analysis.money(error)}" if error else ""),
+        )
+        for name, loss, error in (
+            ("VaR", risk.var, risk.var_error),
+            ("CVaR", risk.cvar, risk.cvar_error),
+        )
+    ]
+
+
+def data(analysis: Analysis) -> None:
+    show.warnings(analysis.returns.attrs["notes"], "The data have gaps")
+    if analysis.kind == "log" and len(analysis.assets) > 1:
+        show.note("Weighting log returns only approximates the portfolio's gain or loss.")
+
+
+def fit(analysis: Analysis) -> None:
+    """The model and sample, with the fit's warnings and the data's."""
+    dates, result = analysis.returns.index, analysis.fit
+    subject = "" if analysis.sees_assets else " of the portfolio itself"
+    show.note(
+        f"{analysis.model.label}, fitted to {len(dates):,} {analysis.frequency.name} "
+        f"{analysis.kind} returns{subject}, {date_text(dates[0])} to {date_text(dates[-1])}."
+    )
+    heading = "The fit sits on a bound" if result.converged else "The fit did not converge"
+    show.warnings(result.warnings, heading, serious=not result.converged)
+    data(analysis)
+
+
+def windows(run: Backtest) -> None:
+    """Which of a backtest's fits failed, did not converge or sat on a bound."""
+    fits = run.fits
+    show.warnings(
+        [f"From {date_text(day)}: {reason}" for day, reason in run.failures.head(50).items()],
+        f"{len(run.failures):,} of {counted(len(fits), 'window')} could not be fitted and have no "
+        "forecast",
+    )
+    unconverged = int((~fits["converged"]).sum()) - len(run.failures)
+    bounded = int((fits["converged"] & (fits["warnings"] != "")).sum())
+    if unconverged or bounded:
+        show.note(
+            f"Of {counted(len(fits), 'fit')} in the backtest, {unconverged:,} did not converge and "
+            f"{bounded:,} had a parameter on a bound."
+        )
+
+
+def rolling(analysis: Analysis) -> Rolling:
+    """The backtest's settings, in a popover."""
+    days, unit = len(analysis.returns), analysis.frequency.unit
+    needed = analysis.model.min_days(len(analysis.fit.assets))
+    with st.popover("Backtest settings", icon=":material/tune:"):
+        window = choices.number(
+            "window",
+            f"Window ({unit}s)",
+            max(min(1000, days // 2), needed),
+            10,
+            50_000,
+            step=50,
+            help="How many past returns each fit uses.",
+        )
+        refit_every = choices.number(
+            "refit",
+            f"Refit every ({unit}s)",
+            20,
+            1,
+            5000,
+            help="Between refits the model follows each new return with the same parameters.",
+        )
+        kinds = {"moving": "Moving", "expanding": "Expanding"}
+        kind = choices.segments("windows", "Window type", kinds, "moving")
+    return Rolling(window, refit_every, kind == "expanding")

@@ -1,0 +1,107 @@
+"""The sidebar's weights. They are kept by name, so they outlast a change of tickers."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from riskcore.ui import choices
+from riskcore.ui.text import literal, percent
+
+_MOST_BOXES = 12
+_LARGEST = 1000.0  # percent, long or short
+
+
+def _parse(text: str) -> dict[Hashable, float]:
+    pairs = (item.rpartition(":") for item in text.split(",") if item)
+    weights: dict[Hashable, float] = {
+        "".join(choices.split(name)): float(number) / 100 for name, _, number in pairs
+    }
+    if "" in weights or not all(abs(weight) <= _LARGEST / 100 for weight in weights.values()):
+        raise ValueError(text)
+    return weights
+
+
+def adopt(weights: Mapping[Hashable, float]) -> None:
+    """Make these fractions the visitor's portfolio."""
+    items = (
+        f"{choices.join([name])}:{round(min(max(100 * w, -_LARGEST), _LARGEST), 4):.10g}"
+        for name, w in weights.items()
+    )
+    choices.put(weights=",".join(items))
+
+
+def draw(assets: Sequence[Hashable]) -> tuple[float, ...]:
+    """The weights as fractions: equal until the visitor sets any."""
+    if not assets:
+        return ()
+    saved = choices.read("weights", "Weights", _parse(""), _parse)
+    if not any(name in saved for name in assets):
+        saved |= dict.fromkeys(map(str, assets), 1 / len(assets))
+    weights = {name: saved.get(str(name), 0.0) for name in assets}
+    everything = saved | weights
+    st.markdown("**Weights (%)**", help="Shares of the portfolio's value. Negative is short.")
+    (_boxes if len(assets) <= _MOST_BOXES else _grid)(weights, everything)
+
+    total = math.fsum(weights.values())
+    balanced = abs(total - 1) < 5e-5
+    if not balanced:
+        rest = "held as cash" if total < 1 else "borrowed"
+        st.caption(
+            f"They add up to {percent(total, 1)}, so {percent(abs(1 - total), 1)} is {rest}."
+        )
+    with st.container(horizontal=True):
+        st.button("Equal", on_click=choices.put, kwargs={"weights": None}, width="stretch")
+        st.button(
+            "Scale to 100%",
+            on_click=lambda: adopt({name: weight / total for name, weight in weights.items()}),
+            disabled=balanced or total < 1e-4,
+            width="stretch",
+        )
+    return tuple(weights.values())
+
+
+def _boxes(weights: dict[Hashable, float], everything: dict[Hashable, float]) -> None:
+    keys = {name: f"weight_{name}" for name in weights}
+
+    def changed() -> None:
+        adopt(everything | {name: st.session_state[key] / 100 for name, key in keys.items()})
+
+    for k, (name, weight) in enumerate(weights.items()):
+        if k % 2 == 0:
+            columns = st.columns(2, wrap=False, gap="xsmall")
+        if not math.isclose(st.session_state.get(keys[name], math.nan), 100 * weight):
+            st.session_state[keys[name]] = 100 * weight
+        columns[k % 2].number_input(
+            literal(name),
+            -_LARGEST,
+            _LARGEST,
+            step=5.0,
+            format="%.1f",
+            key=keys[name],
+            on_change=changed,
+        )
+
+
+def _grid(weights: dict[Hashable, float], everything: dict[Hashable, float]) -> None:
+    # The editor replays its edits on new data, so each set of weights gets its own editor.
+    key, names = f"weights_{hash(tuple(weights.items()))}", list(weights)
+
+    def changed() -> None:
+        edits = st.session_state[key]["edited_rows"].items()
+        adopt(everything | {names[int(row)]: (cell["Weight"] or 0) / 100 for row, cell in edits})
+
+    st.data_editor(
+        pd.DataFrame({"Asset": map(str, names), "Weight": [100 * w for w in weights.values()]}),
+        key=key,
+        on_change=changed,
+        hide_index=True,
+        disabled=["Asset"],
+        height=280,
+        column_config={
+            "Weight": st.column_config.NumberColumn(
+                format="%.2f", min_value=-_LARGEST, max_value=_LARGEST
+            )
+        },
+    )

@@ -1,0 +1,37 @@
+"""Starting the dashboard's server."""
+
+from pathlib import Path
+
+from streamlit.web import cli as streamlit_cli
+
+import riskcore as rc
+
+
+def app_path() -> Path:
+    """app.py: the copy inside an installed package, or the one in the checkout."""
+    package = Path(rc.__file__).parent
+    installed = package / "_dashboard" / "app.py"
+    return installed if installed.exists() else package.parent / "app.py"
+
+
+def warm_kernels() -> None:
+    """Run every model once, so that no visitor waits for a kernel to compile."""
+    returns = rc.to_returns(rc.load_sample().iloc[-300:, :2])
+    for name, spec in rc.MODELS.items():
+        data = returns.iloc[:, :1] if spec.one_series else returns
+        forecast = rc.model(name).fit(data).forecast()
+        forecast.contributions([1.0] * data.shape[1])
+        rc.backtest(rc.model(name), returns, [0.5, 0.5], window=290, refit_every=10)
+    rc.model("gogarch", rotation="mm").fit(returns)
+
+
+def launch(port: int | None, open_browser: bool) -> None:
+    print("Preparing the models (up to a minute the first time)...", flush=True)
+    warm_kernels()
+    # Streamlit reads .streamlit/config.toml beside the script, wherever the command is run.
+    arguments = ["run", str(app_path())]
+    if not open_browser:
+        arguments.append("--server.headless=true")
+    if port is not None:
+        arguments.append(f"--server.port={port}")
+    streamlit_cli.main(arguments, prog_name="riskcore")

@@ -1,0 +1,47 @@
+"""What surrounds every page: navigation, the sidebar, and messages in place of tracebacks."""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from riskcore.ui import choices, show, sidebar, work
+from riskcore.ui.analysis import Analysis
+
+PAGES = ("Overview", "Covariance", "Scenarios", "Backtest", "Frontier")
+_ANALYSIS = "analysis"
+_STYLE = """<style>
+.stMainBlockContainer {padding: 4rem min(3rem, 4vw) 3rem}
+.stMainBlockContainer h1 {padding-bottom: 0}
+[data-testid="stSidebarHeader"] {height: 2rem; margin: 0}
+</style>"""
+
+
+def _navigation() -> StreamlitPage:
+    pages = [
+        st.Page(f"pages/{name.lower()}.py", title=name, default=name == PAGES[0]) for name in PAGES
+    ]
+    return st.navigation(pages, position="top")
+
+
+def run() -> None:
+    page = _navigation()
+    st.set_page_config(f"{page.title} · Riskcore", "📉", layout="wide", initial_sidebar_state=324)
+    st.html(_STYLE)
+    choices.begin()
+    with st.sidebar:
+        st.session_state[_ANALYSIS] = sidebar.draw()
+    with show.problems():
+        page.run()
+
+
+def open_page(title: str, question: str) -> Analysis:
+    """Head a page and give it the visitor's choices. Every page calls this first."""
+    analysis = st.session_state.pop(_ANALYSIS, None)
+    if analysis is None:
+        # On a fresh server, Streamlit runs a linked file in pages/ without app.py. Declaring the
+        # navigation ends that mode, and the rerun goes through app.py.
+        _navigation()
+        st.rerun()
+    st.title(title, anchor=False)
+    st.caption(question)
+    work.reserve_notice_area()
+    return analysis

@@ -1,0 +1,114 @@
+"""The pieces that pages are built from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from riskcore.backtest.verdicts import Verdict
+from riskcore.data.export import to_csv
+from riskcore.errors import InputError
+from riskcore.ui.text import literal
+
+_NUMBER = "{:,.4g}"
+_MOST_CELLS = 20_000
+_CHART_TOOLS = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+
+
+@contextmanager
+def problems(style: str = "error") -> Iterator[None]:
+    """Turn bad input into its message, and go on with the page."""
+    try:
+        yield
+    except InputError as error:
+        getattr(st, style)(literal(error))
+
+
+def answer(sentence: str) -> None:
+    """The sentence a page opens on."""
+    st.markdown(f"#### {literal(sentence)}", anchors=False)
+
+
+def figures(*items: tuple[str, str, str]) -> None:
+    """A row of (label, value, what it is) cards, which wraps on a narrow screen."""
+    with st.container(horizontal=True):
+        for label, value, note in items:
+            with st.container(border=True, gap=None, height="stretch"):
+                st.metric(literal(label), literal(value), width="content")
+                st.caption(literal(note))
+
+
+def verdict(result: Verdict) -> None:
+    box, icon = {
+        True: (st.success, "check_circle"),
+        False: (st.warning, "warning"),
+        None: (st.info, "help"),
+    }[result.passed]
+    box(literal(result.sentence), icon=f":material/{icon}:")
+
+
+def note(text: str) -> None:
+    st.caption(literal(text))
+
+
+def warnings(sentences: Sequence[str], heading: str, serious: bool = True) -> None:
+    """Sentences that qualify a result. More than two fold away under `heading`."""
+    icon = ":material/warning:" if serious else ":material/info:"
+    if len(sentences) > 2:
+        with st.expander(f"{literal(heading)} ({len(sentences)})", icon=icon):
+            st.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences))
+    elif sentences:
+        box = st.warning if serious else st.info
+        box(literal(f"{heading}. {' '.join(sentences)}"), icon=icon)
+
+
+def chart(figure: go.Figure, key: str, **options: Any) -> None:
+    st.plotly_chart(figure, key=key, config=_CHART_TOOLS, **options)
+
+
+def table(
+    frame: pd.DataFrame, name: str, formats: Mapping[str, str] | str = _NUMBER, wrap: bool = False
+) -> None:
+    """A table with a download of its unrounded numbers. `wrap` suits short tables of sentences."""
+    flat = frame.reset_index() if frame.index.name else frame.reset_index(drop=True)
+    flat = flat.rename(columns=str)
+    for column in flat.select_dtypes("datetime"):
+        flat[column] = flat[column].dt.strftime("%Y-%m-%d")
+    forms = {
+        column: formats if isinstance(formats, str) else formats.get(column, _NUMBER)
+        for column in flat.select_dtypes("number")
+    }
+    if wrap:
+        texts = {
+            literal(column): values.map(forms.get(column, "{}").format, na_action="ignore")
+            for column, values in flat.items()
+        }
+        cells = pd.DataFrame(texts, dtype=object).fillna("–").map(literal)
+        st.table(cells, hide_index=True, border="horizontal")
+    else:
+        shown = flat.head(max(_MOST_CELLS // flat.shape[1], 1))
+        st.dataframe(shown.style.format(forms, na_rep="–"), hide_index=True, placeholder="–")
+        if len(shown) < len(flat):
+            note(f"The first {len(shown):,} of {len(flat):,} rows. The download has them all.")
+    download(flat, name)
+
+
+def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> None:
+    st.download_button(
+        label,
+        lambda: to_csv(frame.reset_index() if frame.index.name else frame),
+        f"riskcore-{name}.csv",
+        "text/csv",
+        key=f"download_{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def method(markdown: str) -> None:
+    with st.expander("How this is computed"):
+        st.markdown(markdown)

@@ -1,0 +1,107 @@
+"""The one sidebar: data, portfolio, model, level and horizon."""
+
+from collections.abc import Hashable
+from datetime import date
+from functools import cache
+
+import streamlit as st
+
+from riskcore.charts.theme import assign_colours
+from riskcore.data.dataset import Dataset
+from riskcore.data.frequency import detect_frequency
+from riskcore.data.sample import CREDIT, load_sample
+from riskcore.errors import listed
+from riskcore.models.forecast import MAX_HORIZON
+from riskcore.models.model import Model
+from riskcore.models.registry import MODELS
+from riskcore.risk.measures import level_text
+from riskcore.ui import choices, holdings
+from riskcore.ui.analysis import Analysis
+from riskcore.ui.text import literal
+
+_DEFAULT_TICKERS = ("AAPL", "JPM", "XOM", "JNJ", "KO")
+_DEFAULT_START = date(2015, 1, 1)
+_LEVELS = {level: level_text(level) for level in (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)}
+_COUNTS = (1000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000)
+_QUICK_DRAWS = 25_000_000
+
+
+@cache
+def _sample() -> Dataset:
+    return Dataset(load_sample(), CREDIT, "USD")
+
+
+def draw() -> Analysis:
+    dataset = _sample()
+    assets = _tickers(dataset)
+    first, last = dataset.frame.index[0].date(), dataset.frame.index[-1].date()
+    left, right = st.columns(2, wrap=False, gap="xsmall")
+    with left:
+        start = choices.day("start", "From", _DEFAULT_START, first, last)
+    with right:
+        end = choices.day("end", "To", last, first, last)
+
+    model = pick_model("model", "Model", "gogarch")
+    unit = detect_frequency(dataset.frame.index).unit
+    left, right = st.columns(2, wrap=False, gap="xsmall")
+    with left:
+        level = choices.select(
+            "level", "Level", _LEVELS, 0.99, help="How sure the VaR is not to be exceeded."
+        )
+    with right:
+        horizon = choices.number("horizon", f"Horizon ({unit}s)", 1, 1, MAX_HORIZON)
+    with st.popover("More settings", icon=":material/tune:", width="stretch"):
+        model = pick_options(model, "")
+        kind = choices.select("returns", "Returns", {"simple": "Simple", "log": "Log"}, "simple")
+        quick = [count for count in _COUNTS[:5] if count * horizon * len(assets) <= _QUICK_DRAWS]
+        labels = {count: f"{count:,}" for count in _COUNTS}
+        count = choices.select("scenarios", "Scenarios", labels, max(quick, default=_COUNTS[0]))
+        seed = choices.number("seed", "Seed", 0, 0, 10**9)
+
+    currency = f" ({dataset.currency})" if dataset.currency else ""
+    value = choices.number(
+        "value", f"Portfolio value{currency}", 1e6, 1.0, 1e15, step=1e5, format="%.0f"
+    )
+    weights = holdings.draw(assets)
+    st.caption(literal(dataset.source))
+    colours = assign_colours(list(assets), st.session_state.setdefault("colour_slots", {}))
+    return Analysis(
+        dataset,
+        assets,
+        start,
+        end,
+        kind,
+        weights,
+        value,
+        model,
+        level,
+        horizon,
+        count,
+        seed,
+        colours,
+    )
+
+
+def _tickers(dataset: Dataset) -> tuple[Hashable, ...]:
+    names = {name: str(name) for name in dataset.frame.columns}
+    asked = choices.split(choices.get("tickers") or "")
+    if missing := [name for name in asked if name not in names]:
+        st.warning(literal(f"Not in this data, so left out: {listed(missing)}."))
+    return tuple(choices.several("tickers", "Tickers", names, _DEFAULT_TICKERS, wrap=True))
+
+
+def pick_model(key: str, label: str, default: str) -> Model:
+    name = choices.select(key, label, {name: spec.title for name, spec in MODELS.items()}, default)
+    st.caption(MODELS[name].about)
+    return MODELS[name]()
+
+
+def pick_options(model: Model, prefix: str) -> Model:
+    """The model with each of its options set from a widget."""
+    picked = {
+        name: choices.select(
+            prefix + name, offer.label, offer.choices, getattr(model, name), help=offer.help
+        )
+        for name, offer in model.options().items()
+    }
+    return type(model)(**picked)

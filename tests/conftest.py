@@ -1,0 +1,56 @@
+import json
+import os
+import socket
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import riskcore as rc
+
+SHARED = Path(__file__).parents[2] / "shared"
+FIVE = ["AAPL", "BAC", "CVX", "JNJ", "KO"]
+
+# Test workers and servers already fill the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def no_outside_connection(monkeypatch):
+    connect = socket.socket.connect
+
+    def guarded(self, address):
+        assert self.family == socket.AF_UNIX or address[0] in ("127.0.0.1", "::1", "localhost")
+        return connect(self, address)
+
+    monkeypatch.setattr(socket.socket, "connect", guarded)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("the reference material (../shared) is not beside this checkout")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    return json.loads((shared / "reference" / "r-packages.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def prices():
+    return rc.load_sample()
+
+
+@pytest.fixture(scope="session")
+def percent_logs(prices):
+    """The slice that the R reference uses."""
+    return 100 * rc.to_returns(prices, "log").iloc[-2000:]
+
+
+@pytest.fixture(scope="session")
+def five(prices):
+    return rc.to_returns(prices[FIVE]).iloc[-700:]

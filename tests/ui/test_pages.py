@@ -1,0 +1,115 @@
+import pytest
+
+import riskcore as rc
+from riskcore.models.model import Model
+from riskcore.ui.shell import PAGES
+from riskcore.ui.text import literal
+
+pages = pytest.mark.parametrize("page", [name.lower() for name in PAGES])
+
+
+def said(elements):
+    return " ".join(element.value for element in elements).replace("\\", "")
+
+
+@pages
+@pytest.mark.parametrize("name", rc.MODELS)
+def test_every_model_works_on_every_page(visit, page, name):
+    app = visit(page, model=name, start="2020-06-01", scenarios=5000, refit=250)
+    assert not app.error, said(app.error)
+    assert app.get("plotly_chart")
+
+
+@pytest.mark.parametrize(
+    ("page", "choices"),
+    [
+        ("overview", {"horizon": 10, "returns": "log", "weights": "AAPL:130,KO:-30"}),
+        ("overview", {"tickers": ",".join(rc.load_sample().columns[:20]), "refit": 500}),
+        ("overview", {"tickers": "KO", "model": "gjr"}),
+        ("covariance", {"covariance_tab": "Correlation", "base": "KO"}),
+        ("covariance", {"covariance_tab": "Covariance", "lags": "aic", "rotation": "mm"}),
+        ("covariance", {"covariance_tab": "Heat map", "on": "2020-03-16", "matrix": "covariance"}),
+        ("scenarios", {"scenario_tab": "Value through time", "horizon": 250, "scenarios": 1000}),
+        ("backtest", {"backtest_tab": "Violations", "period": "2020-01-01,2020-12-31"}),
+        ("backtest", {"backtest_tab": "Fits", "windows": "expanding", "level": 0.975}),
+        ("frontier", {"frontier_tab": "All points", "source": "history", "cap": 30, "horizon": 5}),
+        ("frontier", {"required": 20}),
+    ],
+)
+def test_other_views(visit, page, choices):
+    app = visit(page, **choices)
+    assert not app.error, said(app.error)
+    assert app.get("plotly_chart")
+
+
+def test_the_overview_shows_the_public_apis_numbers(visit, prices):
+    returns = rc.to_returns(prices.loc["2018":"2021-06-30", ["KO", "GE"]])
+    risk = rc.model("gogarch").fit(returns).forecast().risk([1.2, -0.2], 0.95)
+    choices = {"start": "2018-01-01", "end": "2021-06-30", "level": 0.95, "value": 5000}
+    app = visit(tickers="KO,GE", weights="KO:120,GE:-20", model="gogarch", **choices)
+    assert [metric.value for metric in app.metric[:2]] == [f"{risk.var:.2%}", f"{risk.cvar:.2%}"]
+    assert f"{5000 * risk.cvar:,.0f}" in said(app.markdown)
+
+
+@pages
+def test_weights_level_and_value_never_refit(visit, page, monkeypatch):
+    app = visit(page, start="2019-01-01", model="gogarch")
+    monkeypatch.setattr(Model, "estimate", lambda *_: pytest.fail("refitted"))
+    app.number_input("weight_KO").set_value(35.0).run()
+    app.selectbox("choice_level").set_value(0.975).run()
+    app.number_input("choice_value").set_value(5e4).run()
+    assert not app.exception and not app.error
+    assert "KO:35" in str(app.query_params["weights"])
+
+
+@pytest.mark.parametrize(
+    ("page", "choices", "words"),
+    [
+        ("overview", {"start": "2022-11-01"}, "Choose a longer period"),
+        ("overview", {"tickers": "KO"}, "Add an asset"),
+        ("overview", {"tickers": ""}, "Pick at least one ticker"),
+        ("overview", {"start": "2020-01-01", "end": "2019-01-01"}, "Start it earlier"),
+        ("overview", {"weights": "KO:0"}, "Every weight is zero"),
+        (
+            "scenarios",
+            {
+                "horizon": 250,
+                "scenarios": 200_000,
+                "tickers": "GE,KO,PG,HD,AMD,BAC,BBY,CVX,JNJ,JPM,LLY",
+            },
+            "Choose at most",
+        ),
+        ("backtest", {"window": 5000}, "Shorten the window"),
+        ("frontier", {"required": 90}, "out of reach: the highest is"),
+        ("frontier", {"cap": 10}, "Allow at least 20%"),
+    ],
+)
+def test_bad_input_says_what_to_change(visit, page, choices, words):
+    assert words in said(visit(page, model="gogarch", **choices).error)
+
+
+def test_a_bad_link_is_reported_and_the_rest_of_it_is_used(visit):
+    app = visit(tickers="KO,NOPE,GE", level="7", horizon="9999", weights="KO:x", start="soon")
+    assert len(app.sidebar.warning) == 5
+    assert "NOPE" in said(app.sidebar.warning)
+    assert app.multiselect("choice_tickers").value == ["KO", "GE"]
+    assert app.metric
+
+
+def test_failed_windows_are_shown(visit):
+    app = visit(
+        "backtest",
+        tickers="RRC,KO",
+        start="1990-01-01",
+        end="1993-01-01",
+        model="ewma",
+        window=15,
+        refit=3,
+    )
+    assert "could not be fitted" in said(app.warning) + " ".join(
+        box.label for box in app.get("status") + app.get("expander")
+    )
+
+
+def test_names_are_not_markdown():
+    assert literal("[a](b) $x$ :red[c]") == r"\[a\]\(b\) \$x\$ \:red\[c\]"
