@@ -76,7 +76,7 @@ def test_the_dem_gbp_benchmark(shared, reference):
 @pytest.mark.parametrize(("name", "o"), [("garch", 0), ("gjr", 1)])
 @pytest.mark.parametrize("dist", R_SHOCKS)
 def test_fits_match_arch(percent_logs, name, o, dist):
-    series = percent_logs["MSFT"]
+    series = percent_logs["PEP"]
     fit = rc.model(name, dist=dist).fit(series)
     # arch starts a day earlier; this backcast makes its first variance equal ours.
     p, first = fit.params, fit.volatilities().iloc[0, 0] ** 2
@@ -85,6 +85,19 @@ def test_fits_match_arch(percent_logs, name, o, dist):
     assert fit.loglik == pytest.approx(other.loglikelihood, abs=0.05)
     assert fit.forecast().volatility ** 2 == pytest.approx(
         other.forecast().variance.iloc[-1, 0], rel=2e-3
+    )
+
+
+def test_the_higher_of_two_peaks_is_found(percent_logs):
+    series = percent_logs["MSFT"]
+    peaks = [
+        arch_model(series, o=1).fit(disp="off", starting_values=np.array(x), backcast=series.var())
+        for x in ([0.09, 0.06, 0.001, 0.1, 0.92], [0.09, 0.18, 0.06, 0.14, 0.8])
+    ]
+    assert peaks[0].params["beta[1]"] - peaks[1].params["beta[1]"] > 0.1
+    ours = rc.model("gjr", dist="normal").fit(series).params["beta"]
+    assert ours == pytest.approx(
+        max(peaks, key=lambda p: p.loglikelihood).params["beta[1]"], abs=0.02
     )
 
 
