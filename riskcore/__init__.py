@@ -5,8 +5,11 @@ The names below are the public API. Every submodule is private.
 
 from riskcore.backtest.coverage import var_tests
 from riskcore.backtest.rolling import backtest
+from riskcore.data.files.reader import read_prices
+from riskcore.data.rates import zero_prices
 from riskcore.data.returns import to_returns
 from riskcore.data.sample import load_sample
+from riskcore.data.yahoo import fetch_prices
 from riskcore.errors import InputError
 from riskcore.models.registry import MODELS, model
 from riskcore.portfolio.cvar import cvar_frontier, min_cvar
@@ -17,9 +20,12 @@ __all__ = [
     "InputError",
     "backtest",
     "cvar_frontier",
+    "fetch_prices",
     "load_sample",
     "min_cvar",
     "model",
+    "read_prices",
     "to_returns",
     "var_tests",
+    "zero_prices",
 ]

@@ -1,11 +1,24 @@
-"""The one error a caller is expected to handle, and helpers that word it."""
+"""The errors a caller is expected to handle, and helpers that word them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and the remedy."""
+
+
+class Question(InputError):
+    """The input can be read in more than one way. Setting `option` to one of `answers` settles
+    it."""
+
+    def __init__(self, message: str, option: str, answers: Mapping[object, str]) -> None:
+        self.question, self.option, self.answers = message, option, answers
+        ways = " or ".join(f"{value!r} ({label})" for value, label in list(answers.items())[:6])
+        super().__init__(f"{message} Set {option} to {ways}.")
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Question, (self.question, self.option, self.answers)
 
 
 def listed(names: Iterable[object], most: int = 6) -> str:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 import riskcore as rc
+from tests.fake_yahoo import FakeYahoo
 
 SHARED = Path(__file__).parents[2] / "shared"
 FIVE = ["AAPL", "BAC", "CVX", "JNJ", "KO"]
@@ -26,6 +27,13 @@ def no_outside_connection(monkeypatch):
         return connect(self, address)
 
     monkeypatch.setattr(socket.socket, "connect", guarded)
+
+
+@pytest.fixture(autouse=True)
+def yahoo(monkeypatch, tmp_path):
+    """yfinance talks to libcurl, not to Python's sockets, so every test gets the stand-in."""
+    monkeypatch.setenv("RISKCORE_CACHE", str(tmp_path / "cache"))
+    return FakeYahoo().install(monkeypatch, tmp_path / "yfinance")
 
 
 @pytest.fixture(scope="session")

@@ -5,11 +5,15 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from riskcore.charts.theme import (
+    BLUE,
     DIVERGING,
+    GREY,
+    ORANGE,
     PALETTE,
     Colours,
     canvas,
     dated,
+    faded,
     plain,
     thinned,
     through_time,
@@ -30,6 +34,23 @@ def lines(table: pd.DataFrame, title: str, y_format: str, colours: Colours) -> g
             line={"width": 1.4, "color": colours.get(name, PALETTE[k % len(PALETTE)])},
         )
     return through_time(figure, y_format).update_layout(showlegend=True)
+
+
+def coverage(shares: pd.DataFrame) -> go.Figure:
+    """For each asset (a column) and stretch of dates, the share that has data."""
+    figure = canvas(height=min(max(110 + 22 * shares.shape[1], 200), 700))
+    figure.add_heatmap(
+        z=shares.T.to_numpy(np.float32),
+        x=shares.index,
+        y=[plain(name) for name in shares.columns],
+        zmin=0,
+        zmax=1,
+        colorscale=[[0, faded(GREY, 0.15)], [0.01, ORANGE], [0.999, ORANGE], [1, BLUE]],
+        showscale=False,
+        ygap=2 if shares.shape[1] < 60 else 0,
+        hovertemplate="%{y}, around %{x|%Y-%m-%d}: %{z:.0%} present<extra></extra>",
+    )
+    return figure.update_yaxes(type="category", autorange="reversed", showgrid=False)
 
 
 def heat_map(matrix: pd.DataFrame, title: str, number_format: str = ".2f") -> go.Figure:

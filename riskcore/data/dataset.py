@@ -1,41 +1,106 @@
-"""A table of prices with what is known about it, and the returns of a selection from it."""
+"""A table of prices or returns with what is known about it, and the returns of a selection."""
 
 import hashlib
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
-from riskcore.data.returns import to_returns
+from riskcore.data.fixes import Fix, apply_fixes
+from riskcore.data.flaws import Flaw, find_flaws
+from riskcore.data.frequency import Frequency, date_text, detect_frequency
+from riskcore.data.price_data import PriceData, merge_repeats
+from riskcore.data.returns import complete_rows, to_returns
 from riskcore.errors import InputError
 from riskcore.lazy import lazy
 
 
 def digest(table: pd.DataFrame) -> str:
     """A fingerprint of a table's whole content: every value and label."""
-    rows = pd.util.hash_pandas_object(table, index=True).to_numpy()
-    return hashlib.sha256(rows.tobytes() + repr(list(table.columns)).encode()).hexdigest()
+    content = hashlib.sha256(repr(list(table.columns)).encode())
+    content.update(pd.util.hash_pandas_object(table.index).to_numpy().data)
+    content.update(np.ascontiguousarray(table.to_numpy(float).T).data)
+    return content.hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    frame: pd.DataFrame
+    frame: pd.DataFrame = field(default_factory=pd.DataFrame)
     """Dates x assets, oldest first, blank where missing."""
+    kind: str = "prices"
+    """ "prices"; "rates" for prices made from rates; or "returns", simple and as fractions."""
     source: str = ""
     """A sentence on where the numbers come from."""
     currency: str = ""
+    fixes: tuple[Fix, ...] = ()
+
+    @classmethod
+    def of(cls, data: PriceData, source: str) -> "Dataset":
+        frame = data.frame
+        if data.kind == "returns":
+            frame = frame / 100 if data.units == "percent" else frame
+            frame = np.expm1(frame) if data.log else frame
+        return cls(frame, data.kind, source, data.currency)
 
     @lazy
     def key(self) -> str:
-        return digest(self.frame)
+        return digest(self.frame) + self.kind
 
-    def returns(
-        self, assets: Sequence[Hashable], start: date, end: date, kind: str
-    ) -> pd.DataFrame:
-        """Complete rows of returns between two dates, both included."""
+    @lazy
+    def frequency(self) -> Frequency:
+        return detect_frequency(self.frame.index.unique())
+
+    @lazy
+    def levels(self) -> pd.DataFrame:
+        """Prices, or for returns the value of 1 invested."""
+        if self.kind != "returns":
+            return self.frame
+        growth = 1 + self.frame
+        return growth.where(growth > 0).cumprod().mask(growth <= 0, 0.0)
+
+    @lazy
+    def flaws(self) -> list[Flaw]:
+        accepted = {(fix.asset, fix.spans) for fix in self.fixes if fix.action == "accept"}
+        found = find_flaws(self.levels, self.kind == "rates") if self.frame.size else []
+        return [flaw for flaw in found if (flaw.asset, flaw.spans) not in accepted]
+
+    def cleaned(self, fixes: Sequence[Fix]) -> "Dataset":
+        frame = apply_fixes(self.frame, fixes, self.kind == "returns")
+        return replace(self, frame=frame, fixes=tuple(fixes))
+
+    def select(self, assets: Sequence[Hashable], start: date, end: date) -> pd.DataFrame:
+        """Some assets between two dates, both included."""
         if not assets:
             raise InputError("No asset is chosen. Pick at least one ticker in the sidebar.")
-        if start >= end:
+        if start > end:
             raise InputError(f"The period starts on {start} and ends on {end}. Start it earlier.")
-        return to_returns(self.frame.loc[str(start) : str(end), list(assets)], kind)
+        table = merge_repeats(self.frame.loc[str(start) : str(end), list(assets)])
+        if table.isna().all().all():
+            raise InputError("The chosen assets have no data in this period. Choose other dates.")
+        return table
+
+    def returns(
+        self, assets: Sequence[Hashable], start: date, end: date, kind: str, gaps: str = "drop"
+    ) -> pd.DataFrame:
+        """The returns of a selection, under the rule of `to_returns`."""
+        table = self.select(assets, start, end)
+        if not table.index.is_unique:
+            day = date_text(table.index[table.index.duplicated()][0])
+            raise InputError(f"{day} appears twice with different values. Fix it on the Data page.")
+        if len(broken := np.argwhere(table.to_numpy() <= (-1 if self.kind == "returns" else 0))):
+            row, column = broken[0]
+            raise InputError(
+                f"{table.columns[column]} has a {'return' if self.kind == 'returns' else 'price'} "
+                "of "
+                f"{table.iat[row, column]:g} on {date_text(table.index[row])}, which leaves no "
+                "positive price. Blank that day or drop the asset on the Data page."
+            )
+        if self.kind == "returns":
+            table = table.dropna(how="all")
+            table, notes = complete_rows(table) if gaps == "drop" else (table, [])
+            table = np.log1p(table) if kind == "log" else table
+            table.attrs = {"kind": kind, "notes": tuple(notes)}
+            return table
+        return to_returns(table, kind, gaps=gaps)

@@ -15,6 +15,7 @@ import pandas as pd
 from riskcore.backtest.rolling import Backtest, fit_windows, modelled
 from riskcore.charts.theme import Colours
 from riskcore.data.dataset import Dataset
+from riskcore.data.flaws import Flaw
 from riskcore.data.frequency import Frequency, detect_frequency
 from riskcore.data.panel import Panel, as_panel, as_weights
 from riskcore.errors import InputError
@@ -81,6 +82,15 @@ class Analysis:
             "Computing returns",
             lambda: self.dataset.returns(self.assets, self.start, self.end, self.kind),
         )
+
+    @lazy
+    def flaws(self) -> list[Flaw]:
+        """What looks wrong in the chosen assets and period."""
+        dataset, assets = self.dataset, set(map(str, self.assets))
+        found = cached(
+            ("flaws", dataset.key, dataset.fixes), "Checking the data", lambda: dataset.flaws
+        )
+        return [flaw for flaw in found if flaw.affects(assets, str(self.start), str(self.end))]
 
     @lazy
     def frequency(self) -> Frequency:

@@ -118,6 +118,10 @@ def several(
     return _bound(widget, key, label, list(default), parse, join, **options)
 
 
+def text(key: str, label: str, default: str, **options: Any) -> str:
+    return _bound(options.pop("widget", st.text_input), key, label, default, str, **options)
+
+
 def number(key: str, label: str, default: T, low: Any, high: Any, **options: Any) -> T:
     """A number of the same type as `low`; pass `widget=st.slider` for a slider."""
 

@@ -27,7 +27,11 @@ def risk_figures(analysis: Analysis, risk: Risk) -> list[tuple[str, str, str]]:
 
 
 def data(analysis: Analysis) -> None:
-    show.warnings(analysis.returns.attrs["notes"], "The data have gaps")
+    flaws = [flaw.sentence for flaw in analysis.flaws[:30]]
+    show.warnings(flaws, "Suspect data may distort this result; see the Data page")
+    show.warnings(analysis.returns.attrs["notes"], "The data have gaps", serious=False)
+    if changes := [fix.sentence for fix in analysis.dataset.fixes if fix.action != "accept"]:
+        show.note(f"With {counted(len(changes), 'change')} made on the Data page.")
     if analysis.kind == "log" and len(analysis.assets) > 1:
         show.note("Weighting log returns only approximates the portfolio's gain or loss.")
 

@@ -3,10 +3,10 @@
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from riskcore.ui import choices, show, sidebar, work
+from riskcore.ui import choices, show, sidebar, sources, work
 from riskcore.ui.analysis import Analysis
 
-PAGES = ("Overview", "Covariance", "Scenarios", "Backtest", "Frontier")
+PAGES = ("Overview", "Data", "Covariance", "Scenarios", "Backtest", "Frontier")
 _ANALYSIS = "analysis"
 _STYLE = """<style>
 .stMainBlockContainer {padding: 4rem min(3rem, 4vw) 3rem}
@@ -28,15 +28,15 @@ def run() -> None:
     st.html(_STYLE)
     choices.begin()
     with st.sidebar:
+        work.reserve_notice_area()
         st.session_state[_ANALYSIS] = sidebar.draw()
     with show.problems():
         page.run()
 
 
-def open_page(title: str, question: str) -> Analysis:
-    """Head a page and give it the visitor's choices. Every page calls this first."""
-    analysis = st.session_state.pop(_ANALYSIS, None)
-    if analysis is None:
+def head(title: str, question: str) -> Analysis | None:
+    """Head a page. Every page calls this, or `open_page`, before anything else."""
+    if _ANALYSIS not in st.session_state:
         # On a fresh server, Streamlit runs a linked file in pages/ without app.py. Declaring the
         # navigation ends that mode, and the rerun goes through app.py.
         _navigation()
@@ -44,4 +44,13 @@ def open_page(title: str, question: str) -> Analysis:
     st.title(title, anchor=False)
     st.caption(question)
     work.reserve_notice_area()
+    sources.show_problems()
+    return st.session_state.pop(_ANALYSIS)
+
+
+def open_page(title: str, question: str) -> Analysis:
+    """Head a page that needs data, and give it the visitor's choices."""
+    analysis = head(title, question)
+    if analysis is None:
+        st.stop()
     return analysis

@@ -59,7 +59,7 @@ def warnings(sentences: Sequence[str], heading: str, serious: bool = True) -> No
     icon = ":material/warning:" if serious else ":material/info:"
     if len(sentences) > 2:
         with st.expander(f"{literal(heading)} ({len(sentences)})", icon=icon):
-            st.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences))
+            bullets(sentences)
     elif sentences:
         box = st.warning if serious else st.info
         box(literal(f"{heading}. {' '.join(sentences)}"), icon=icon)
@@ -112,3 +112,7 @@ def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> Non
 def method(markdown: str) -> None:
     with st.expander("How this is computed"):
         st.markdown(markdown)
+
+
+def bullets(sentences: Sequence[str]) -> None:
+    st.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences))

@@ -1,48 +1,47 @@
 """The one sidebar: data, portfolio, model, level and horizon."""
 
 from collections.abc import Hashable
-from datetime import date
-from functools import cache
+from datetime import date, timedelta
 
 import streamlit as st
 
 from riskcore.charts.theme import assign_colours
 from riskcore.data.dataset import Dataset
-from riskcore.data.frequency import detect_frequency
-from riskcore.data.sample import CREDIT, load_sample
 from riskcore.errors import listed
 from riskcore.models.forecast import MAX_HORIZON
 from riskcore.models.model import Model
 from riskcore.models.registry import MODELS
 from riskcore.risk.measures import level_text
-from riskcore.ui import choices, holdings
+from riskcore.ui import choices, holdings, holdings_import, sources
 from riskcore.ui.analysis import Analysis
 from riskcore.ui.text import literal
 
-_DEFAULT_TICKERS = ("AAPL", "JPM", "XOM", "JNJ", "KO")
-_DEFAULT_START = date(2015, 1, 1)
+_SAMPLE_TICKERS = ("AAPL", "JPM", "XOM", "JNJ", "KO")
+_SAMPLE_START, _YAHOO_SPAN = date(2015, 1, 1), timedelta(days=8 * 365)
+_MOST_LISTED = 20
 _LEVELS = {level: level_text(level) for level in (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)}
 _COUNTS = (1000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000)
 _QUICK_DRAWS = 25_000_000
 
 
-@cache
-def _sample() -> Dataset:
-    return Dataset(load_sample(), CREDIT, "USD")
-
-
-def draw() -> Analysis:
-    dataset = _sample()
+def draw() -> Analysis | None:
+    """The visitor's choices, or None while there are no data."""
+    dataset = sources.draw()
+    if dataset is None:
+        if sources.current() == "yahoo":
+            holdings_import.draw(None, date.today())
+        return None
     assets = _tickers(dataset)
     first, last = dataset.frame.index[0].date(), dataset.frame.index[-1].date()
+    usual = {"sample": _SAMPLE_START, "yahoo": last - _YAHOO_SPAN}.get(sources.current(), first)
     left, right = st.columns(2, wrap=False, gap="xsmall")
     with left:
-        start = choices.day("start", "From", _DEFAULT_START, first, last)
+        start = choices.day("start", "From", max(usual, first), first, last)
     with right:
         end = choices.day("end", "To", last, first, last)
 
-    model = pick_model("model", "Model", "gogarch")
-    unit = detect_frequency(dataset.frame.index).unit
+    model = pick_model("model", "Model", _usual_model(len(assets), len(dataset.frame)))
+    unit = dataset.frequency.unit
     left, right = st.columns(2, wrap=False, gap="xsmall")
     with left:
         level = choices.select(
@@ -63,6 +62,7 @@ def draw() -> Analysis:
         "value", f"Portfolio value{currency}", 1e6, 1.0, 1e15, step=1e5, format="%.0f"
     )
     weights = holdings.draw(assets)
+    holdings_import.draw(dataset, end)
     st.caption(literal(dataset.source))
     colours = assign_colours(list(assets), st.session_state.setdefault("colour_slots", {}))
     return Analysis(
@@ -82,12 +82,30 @@ def draw() -> Analysis:
     )
 
 
+def _usual_model(assets: int, days: int) -> str:
+    if days < 150 or assets > 30:
+        return "ewma"
+    return "gjr" if assets == 1 else "gogarch"
+
+
 def _tickers(dataset: Dataset) -> tuple[Hashable, ...]:
     names = {name: str(name) for name in dataset.frame.columns}
-    asked = choices.split(choices.get("tickers") or "")
-    if missing := [name for name in asked if name not in names]:
+    source = sources.current()
+    if source == "yahoo" or len(names) == 1:
+        return tuple(names)
+    key, usual = sources.TICKER_KEYS[source], list(names)[:_MOST_LISTED]
+    if source == "sample":
+        usual = [name for name in _SAMPLE_TICKERS if name in names]
+    elif len(names) > _MOST_LISTED:
+        scopes = {"all": f"All {len(names):,}", "some": "Chosen ones"}
+        if choices.segments("scope", "Assets", scopes, "all") == "all":
+            return tuple(names)
+        usual = usual[:5]
+    dropped = {fix.asset for fix in dataset.fixes}
+    asked = choices.split(choices.get(key) or "")
+    if missing := [name for name in asked if name not in names and name not in dropped]:
         st.warning(literal(f"Not in this data, so left out: {listed(missing)}."))
-    return tuple(choices.several("tickers", "Tickers", names, _DEFAULT_TICKERS, wrap=True))
+    return tuple(choices.several(key, "Tickers", names, usual, wrap=True))
 
 
 def pick_model(key: str, label: str, default: str) -> Model:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 import streamlit as st
@@ -11,27 +12,30 @@ from riskcore.ui.cache import RESULTS
 
 T = TypeVar("T")
 _QUIET_SECONDS = 0.4
-
-
-def _notice_area() -> st.delta_generator.DeltaGenerator:
-    """A fixed place for progress, so that the page's other elements keep their positions."""
-    return st.session_state.get("progress_area") or st.empty()
+_AREA = "progress_area"
 
 
 def reserve_notice_area() -> None:
-    st.session_state["progress_area"] = st.empty()
+    """A fixed place for progress, so that the page's other elements keep their positions."""
+    st.session_state[_AREA] = st.empty()
 
 
 def cached(key: Hashable, doing: str, compute: Callable[[], T]) -> T:
     if key in RESULTS:
         return RESULTS.get(key, compute)
-    with _notice_area(), st.spinner(f"{doing}…", show_time=True):
+    with st.session_state[_AREA], st.spinner(f"{doing}…", show_time=True):
         return RESULTS.get(key, compute)
 
 
 def cached_in_steps(key: Hashable, doing: str, compute: Callable[[Progress], T]) -> T:
     """As `cached`, for work that reports `progress(done, total)`."""
-    area, started = _notice_area(), time.monotonic()
+    with progress_bar(doing) as progress:
+        return RESULTS.get(key, lambda: compute(progress))
+
+
+@contextmanager
+def progress_bar(doing: str) -> Iterator[Progress]:
+    area, started = st.session_state[_AREA], time.monotonic()
     shown = started
 
     def progress(done: int, total: int) -> None:
@@ -40,10 +44,11 @@ def cached_in_steps(key: Hashable, doing: str, compute: Callable[[Progress], T])
             shown, left = now, (now - started) * (total - done) / done
             area.progress(done / total, f"{doing}: {done:,} of {total:,}, about {left:.0f} s left")
 
-    result = RESULTS.get(key, lambda: compute(progress))
-    if shown > started:
-        area.empty()
-    return result
+    try:
+        yield progress
+    finally:
+        if shown > started:
+            area.empty()
 
 
 def reporting(items: Iterable[T], total: int, progress: Progress) -> Iterator[T]:

@@ -118,6 +118,14 @@ class Visitor:
         self.main.locator("h1").click()
         return self.settle()
 
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.sidebar.locator("input[type=file]").first.set_input_files(file)
+        expect(
+            self.sidebar.locator("[class*=st-key-remove_]").filter(has_text=name)
+        ).to_be_visible()
+        return self.settle()
+
     def figure(self, label):
         """The value on the card whose label starts so."""
         card = self.page.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label))

@@ -34,6 +34,8 @@ def test_every_model_works_on_every_page(visit, page, name):
         ("backtest", {"backtest_tab": "Fits", "windows": "expanding", "level": 0.975}),
         ("frontier", {"frontier_tab": "All points", "source": "history", "cap": 30, "horizon": 5}),
         ("frontier", {"required": 20}),
+        ("data", {"data_tab": "Returns"}),
+        ("data", {"data_tab": "Coverage"}),
     ],
 )
 def test_other_views(visit, page, choices):

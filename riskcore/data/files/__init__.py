@@ -1,0 +1,1 @@
+"""One reader for files as people save them: bytes, cells, a table, then its meaning."""

@@ -1,0 +1,100 @@
+"""Whether a table holds prices, returns or rates, and in which units."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from riskcore.data.files.layout import Series
+from riskcore.data.files.options import UNITS, ReadOptions
+from riskcore.data.files.words import fold
+from riskcore.data.frequency import detect_frequency
+from riskcore.data.price_data import PriceData
+from riskcore.data.rates import tenor_in
+from riskcore.errors import Question, counted, listed
+
+_RATE = re.compile(r"\b(yields?|rates?|taxas?|juros|selic|cdi|libor|euribor|sofr|fedfunds|dff)\b")
+_NOT_A_RATE = re.compile(r"\b(exchange|cambio|fx|etf|fund|index|indice|price|preco|high yield)\b")
+_RETURN = re.compile(r"\b(returns?|ret|retornos?|rendements?|renditen?)\b")
+_MISSING_RETURNS = (-99.99, -999.0)  # Kenneth French's data library
+
+
+def interpret(series: Series, options: ReadOptions, context: str) -> PriceData:
+    """`context` is the file's name and titles, which can tell log returns from simple ones."""
+    frame, notes = series.frame.sort_index(kind="stable"), list(series.notes)
+    swings = _swings(
+        frame.mask(frame.isin(_MISSING_RETURNS)) if (frame.min() < -99).any() else frame
+    )
+    kind = options.kind or _kind(frame, series, swings)
+    if kind == "prices":
+        if not options.kind and swings.any() and not swings.all():
+            notes.append(f"Left out, as returns among prices: {listed(frame.columns[swings])}.")
+            frame = frame.loc[:, ~swings]
+        return PriceData(frame, kind, [*notes, "The numbers are read as prices."])
+    if kind == "rates":
+        clear = series.percent or frame.abs().median().max() > 0.3
+        units = options.units or ("percent" if clear else "")
+        said = f" in {units}" if units else ""
+        return PriceData(
+            frame, kind, [*notes, f"The numbers are read as interest rates{said}."], units
+        )
+    if marks := int((sentinel := frame.isin(_MISSING_RETURNS)).sum().sum()):
+        frame = frame.mask(sentinel)
+        notes.append(f"Read as missing: {counted(marks, 'cell')} of -99.99 or -999.")
+    words = fold(f"{context} {' '.join(frame.columns[:20])}").split()
+    log = "log" in words or "logarithmic" in words if options.log is None else options.log
+    units = options.units or ("percent" if series.percent else _return_units(frame))
+    notes.append(
+        f"The numbers are read as {'log' if log else 'simple'} returns: {UNITS[units].lower()}."
+    )
+    return PriceData(frame, kind, notes, units, log)
+
+
+def _swings(frame: pd.DataFrame) -> np.ndarray:
+    """For each column, whether it keeps changing sign, as returns do and levels do not."""
+    values = frame.to_numpy()
+    negative, positive = values < 0, values > 0
+    changes = ((negative[1:] & positive[:-1]) | (positive[1:] & negative[:-1])).sum(axis=0)
+    known = (negative | positive).sum(axis=0)
+    return (changes >= 0.2 * (known - 1)) & (negative.sum(axis=0) >= 0.15 * known) & (changes > 0)
+
+
+def _kind(frame: pd.DataFrame, series: Series, swings: np.ndarray) -> str:
+    if series.quotes:
+        return "prices"
+    names = [fold(name) for name in frame.columns]
+    if swings.any():
+        sizes = frame.abs().median().to_numpy()
+        # A riskless return never changes sign, but it is no larger than the risky ones beside it.
+        if swings.all() or np.nanmax(sizes[~swings]) < 3 * np.nanmax(sizes[swings]):
+            return "returns"
+    size = frame.abs().max().max()
+    if size < 50 and all(_RETURN.search(name) and "index" not in name for name in names):
+        return "returns"
+    named = [
+        bool(_RATE.search(name) or tenor_in(str(raw), whole_name=True))
+        and not _NOT_A_RATE.search(name)
+        for name, raw in zip(names, frame.columns, strict=True)
+    ]
+    if size < 300 and (series.percent or 2 * sum(named) > len(named)):
+        return "rates"
+    if size < 50 and len(frame) > 20:
+        steps = np.diff(frame.to_numpy(), axis=0)
+        unchanged = (steps == 0).sum() / max((~np.isnan(steps)).sum(), 1)
+        # A policy rate moves in rare steps, and no price spends long below zero.
+        if 0.9 < unchanged < 1 or (frame < 0).sum().sum() > 0.05 * frame.count().sum():
+            return "rates"
+    return "prices"
+
+
+def _return_units(frame: pd.DataFrame) -> str:
+    """Judged by the size of a large ordinary move, scaled to a day."""
+    days = 252 / detect_frequency(frame.index.unique()).per_year
+    size = frame.abs().quantile(0.75).max()
+    typical = size / max(days, 1) ** 0.4
+    if typical < 0.07 and (frame < -1).sum().sum() <= 0.002 * frame.size:
+        return "fraction"
+    if typical > 0.15 or frame.min().min() < -1:
+        return "percent"
+    answers: dict[object, str] = {"fraction": f"{size:.1%}", "percent": f"{size:.3f}%"}
+    raise Question(f"A return of {size:.3f} could be a fraction or percent.", "units", answers)

@@ -1,0 +1,81 @@
+"""Changes to the data that a person has asked for."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from riskcore.data.price_data import merge_repeats
+from riskcore.errors import counted
+
+Span = tuple[str, str]
+"""First and last date, in ISO form."""
+ACTIONS = ("adjust", "blank", "drop", "first", "last", "accept")
+
+
+@dataclass(frozen=True)
+class Fix:
+    action: str
+    asset: str
+    spans: tuple[Span, ...] = ()
+    factor: float = 1.0
+    """For "adjust": what the prices before the first date are multiplied by."""
+
+    @property
+    def label(self) -> str:
+        one_day = len(self.spans) == 1 and self.spans[0][0] == self.spans[0][1]
+        return {
+            "adjust": f"Multiply earlier prices by {self.factor:.4g}",
+            "blank": "Blank the day" if one_day else "Blank those days",
+            "drop": f"Drop {self.asset}",
+            "first": "Keep the first value",
+            "last": "Keep the last value",
+            "accept": "Keep as it is",
+        }[self.action]
+
+    @property
+    def sentence(self) -> str:
+        if self.action == "drop":
+            return f"Dropped {self.asset}."
+        first, last = self.spans[0][0], self.spans[-1][1]
+        if self.action == "adjust":
+            return f"Multiplied {self.asset} by {self.factor:.6g} before {first}."
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        if len(self.spans) > 1:
+            when = f"in {counted(len(self.spans), 'span')} {when}"
+        verb = {"blank": "Blanked", "accept": "Accepted"}.get(
+            self.action, f"Kept the {self.action} value of"
+        )
+        return f"{verb} {self.asset} {when}."
+
+
+def apply_fixes(
+    frame: pd.DataFrame, fixes: Iterable[Fix], are_returns: bool = False
+) -> pd.DataFrame:
+    """A copy of prices, or of simple returns, with each fix applied in turn."""
+    frame = frame.copy(deep=False)
+    for fix in fixes:
+        if fix.asset not in frame.columns or fix.action == "accept":
+            continue
+        if fix.action == "drop":
+            frame = frame.drop(columns=fix.asset)
+            continue
+        values, dates = frame[fix.asset].to_numpy(copy=True), frame.index
+        within = np.zeros(len(dates), dtype=bool)
+        for first, last in fix.spans:
+            within[dates.searchsorted(first) : dates.searchsorted(last, "right")] = True
+        if fix.action == "blank":
+            if are_returns:  # a bad price also spoils the next return
+                within[1:] |= within[:-1].copy()
+            values[within] = np.nan
+        elif fix.action == "adjust" and are_returns:
+            values[within] = (1 + values[within]) / fix.factor - 1
+        elif fix.action == "adjust":
+            values[dates < fix.spans[0][0]] *= fix.factor
+        else:
+            values[within] = (
+                frame[fix.asset].groupby(level=0).transform(fix.action).to_numpy()[within]
+            )
+        frame[fix.asset] = values
+    return merge_repeats(frame)

@@ -1,0 +1,72 @@
+"""Interest rates as zero-coupon prices (Chela, Abrahão and Kamogawa, footnote 6)."""
+
+import re
+from collections.abc import Hashable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError, listed, one_of, real_number
+
+CONVENTIONS = {"252": "Compounded on 252 days", "360": "Linear on 360 days"}
+RATE_UNITS = {
+    "percent": "Percent a year",
+    "fraction": "Fraction a year",
+    "percent a day": "Percent a day",
+}
+_PER_YEAR = {
+    r"du|bd": 252,
+    r"dc?|days?|dias?": 360,
+    r"w|wk|weeks?": 52,
+    r"m|mo|months?|mes(?:es)?": 12,
+    r"y|yr|years?|anos?": 1,
+}
+
+
+def tenor_in(name: str, whole_name: bool = False) -> float | None:
+    """The tenor in years that a heading such as "3 Mo", "Taxa 180d" or "DGS10" states.
+
+    With `whole_name`, the heading must be little else, which keeps tickers from passing as rates.
+    """
+    text = name.lower().replace("_", " ").strip()
+    if match := re.fullmatch(r"(?:dgs|gs|dfii|sveny)(\d+)", text):
+        return float(match[1])
+    if match := re.fullmatch(r"dtb(\d+)", text):
+        return int(match[1]) / 12
+    for unit, per_year in _PER_YEAR.items():
+        tenor = rf"(\d+(?:[.,]\d+)?)[ -]?(?:{unit})\b"
+        if (
+            match := re.fullmatch(rf"(?:dgs|us|ust) ?{tenor}|{tenor}", text)
+            if whole_name
+            else re.search(tenor, text)
+        ):
+            return float((match[1] or match[2]).replace(",", ".")) / per_year
+    return None
+
+
+def zero_prices(
+    rates: pd.DataFrame,
+    tenors: Mapping[Hashable, float] | None = None,
+    convention: str = "252",
+    units: str = "percent",
+) -> pd.DataFrame:
+    """The price of 100 due after each column's tenor T, in years; a heading may state the tenor.
+
+    "252" gives 100 / (1 + r)^T, with T = business days / 252. "360" gives 100 / (1 + r T), with
+    T = calendar days / 360. The tenor stays constant, so returns leave out carry.
+    """
+    one_of(str(convention), "convention", CONVENTIONS)
+    one_of(units, "units", RATE_UNITS)
+    given = {name: (tenors or {}).get(name) or tenor_in(str(name)) for name in rates.columns}
+    if unknown := [name for name, tenor in given.items() if tenor is None]:
+        raise InputError(f"The tenor of {listed(unknown)} is unknown. Give it in years.")
+    years = np.array([real_number(tenor, f"The tenor of {name}") for name, tenor in given.items()])
+    if not ((years > 0) & (years <= 100)).all():
+        raise InputError("A tenor is not between 0 and 100. Give each in years, such as 0.25.")
+    yearly = rates if units == "fraction" else rates / 100
+    if units == "percent a day":
+        yearly = (1 + yearly) ** 252 - 1
+    growth = (1 + yearly).clip(lower=0) ** years if str(convention) == "252" else 1 + yearly * years
+    if (growth <= 0).any().any():
+        raise InputError("A rate is so far below zero that it has no price. Check the units.")
+    return 100 / growth

@@ -1,0 +1,116 @@
+"""The visitor's fixes: kept with the other choices, applied to the data, and listed."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import astuple
+from datetime import date
+
+import pandas as pd
+import streamlit as st
+
+from riskcore.data.dataset import Dataset, digest
+from riskcore.data.fixes import ACTIONS, Fix
+from riskcore.data.flaws import Flaw
+from riskcore.errors import counted
+from riskcore.ui import choices, show
+from riskcore.ui.text import literal
+from riskcore.ui.work import cached
+
+_MOST_SHOWN = 8
+_ORIGINAL = "original_data"
+Saved = list[tuple[str, Fix]]
+"""Each fix with a fingerprint of its asset's data, so that it is never applied to other numbers."""
+
+
+def _fingerprint(dataset: Dataset, asset: str) -> str:
+    if asset not in dataset.frame.columns:
+        return ""
+    return digest(dataset.frame[[asset]].dropna())[:8]
+
+
+def _parse(text: str) -> Saved:
+    saved = []
+    try:
+        for fingerprint, action, asset, spans, factor in json.loads(text):
+            days = tuple((str(date.fromisoformat(a)), str(date.fromisoformat(b))) for a, b in spans)
+            if action not in ACTIONS or not 0 < factor < math.inf or not (days or action == "drop"):
+                raise ValueError(action)
+            saved.append((str(fingerprint), Fix(action, str(asset), days, factor)))
+    except TypeError:
+        raise ValueError(text) from None
+    return saved
+
+
+def _saved() -> Saved:
+    return choices.read("fixes", "Fixes", _parse("[]"), _parse)
+
+
+def _save(saved: Saved) -> None:
+    rows = [[fingerprint, *astuple(fix)] for fingerprint, fix in saved]
+    choices.put(fixes=json.dumps(rows, separators=(",", ":")) if rows else None)
+
+
+def cleaned(dataset: Dataset) -> Dataset:
+    st.session_state[_ORIGINAL] = dataset
+    saved = tuple(_saved())
+    if not saved:
+        return dataset
+
+    def clean() -> Dataset:
+        return dataset.cleaned(
+            [fix for mark, fix in saved if mark == _fingerprint(dataset, fix.asset)]
+        )
+
+    return cached(
+        ("cleaned", dataset.key, dataset.source, dataset.currency, saved), "Applying fixes", clean
+    )
+
+
+def _apply(fixes: Sequence[Fix]) -> None:
+    dataset = st.session_state[_ORIGINAL]
+    _save([*_saved(), *((_fingerprint(dataset, fix.asset), fix) for fix in fixes)])
+
+
+def _undo(fixes: Sequence[Fix]) -> None:
+    _save([entry for entry in _saved() if entry[1] not in fixes])
+
+
+def show_flaws(flaws: Sequence[Flaw]) -> None:
+    """Each flaw with its remedies. Nothing changes until a button is pressed."""
+    if not flaws:
+        st.success("No frozen prices, splits, spikes, bad prices or duplicates were found.")
+        return
+    page = 1
+    if len(flaws) > _MOST_SHOWN:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            page = st.pagination(-(-len(flaws) // _MOST_SHOWN))
+            gentle = [f.fixes[0] for f in flaws if f.fixes[0].action != "drop"]
+            st.button(
+                f"Apply the first remedy to {counted(len(gentle), 'problem')}",
+                on_click=_apply,
+                args=[gentle],
+                help="No asset is dropped. A real crash can look like a jump, so read the list "
+                "first.",
+            )
+    for k, flaw in list(enumerate(flaws))[(page - 1) * _MOST_SHOWN : page * _MOST_SHOWN]:
+        with st.container(border=True, gap="xsmall"):
+            st.markdown(f"**{flaw.kind}.** {literal(flaw.sentence)}")
+            with st.container(horizontal=True, gap="xsmall"):
+                for n, fix in enumerate([*flaw.fixes, Fix("accept", flaw.asset, flaw.spans)]):
+                    st.button(literal(fix.label), f"fix_{k}_{n}", on_click=_apply, args=[[fix]])
+    rows = [(flaw.asset, flaw.kind, flaw.sentence) for flaw in flaws]
+    show.download(pd.DataFrame(rows, columns=["Asset", "Problem", "Details"]), "problems")
+
+
+def show_applied(dataset: Dataset) -> None:
+    if not dataset.fixes:
+        return
+    with st.expander(
+        f"Applied: {counted(len(dataset.fixes), 'decision')}", expanded=len(dataset.fixes) < 6
+    ):
+        for k, fix in enumerate(dataset.fixes[:200]):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(literal(fix.sentence))
+                st.button("Undo", f"undo_{k}", type="tertiary", on_click=_undo, args=[[fix]])
+        st.button("Undo all", on_click=_undo, args=[dataset.fixes])

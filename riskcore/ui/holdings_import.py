@@ -1,0 +1,74 @@
+"""Weights from a holdings file or a pasted block."""
+
+from datetime import date
+
+import streamlit as st
+
+from riskcore.data.dataset import Dataset
+from riskcore.data.files.holdings import MEASURES, read_holdings
+from riskcore.data.files.options import DECIMALS
+from riskcore.errors import InputError, Question, counted
+from riskcore.ui import choices, holdings, sources
+from riskcore.ui.sources import yahoo
+from riskcore.ui.text import literal
+
+_AUTOMATIC = {"": "Automatic"}
+
+
+def draw(dataset: Dataset | None, end: date) -> None:
+    with st.popover("Import holdings", icon=":material/content_paste:", width="stretch"):
+        pasted = st.text_area(
+            "Holdings",
+            placeholder="AAPL 40%\nKO 60%",
+            help="One a line: a ticker, then a weight, a money value or a quantity.",
+            key="pasted_holdings",
+            persist_state="session",
+        )
+        file = st.file_uploader("Or a holdings file", max_upload_size=5, key="holdings_file")
+        with st.container(horizontal=True):
+            measures, marks = _AUTOMATIC | MEASURES, _AUTOMATIC | DECIMALS
+            measure = st.selectbox(
+                "The numbers are",
+                list(measures),
+                format_func=measures.__getitem__,
+                key="holdings_measure",
+            )
+            decimal = st.selectbox(
+                "Decimal mark", list(marks), format_func=marks.__getitem__, key="holdings_decimal"
+            )
+        if done := st.session_state.pop("holdings_done", None):
+            st.success(done)
+        request = {"holdings_asked": True}
+        st.button(
+            "Use these holdings", type="primary", on_click=st.session_state.update, args=[request]
+        )
+        if st.session_state.pop("holdings_asked", False):
+            content = file.getvalue() if file else pasted.encode()
+            try:
+                st.session_state["holdings_done"] = _adopt(content, measure, decimal, dataset, end)
+            except Question as error:
+                st.warning(literal(f"{error.question} Choose above."))
+            except InputError as error:
+                st.error(literal(error))
+            else:
+                st.rerun()
+
+
+def _adopt(content: bytes, measure: str, decimal: str, dataset: Dataset | None, end: date) -> str:
+    held, source = read_holdings(content, measure or None, decimal or None), sources.current()
+    if source == "yahoo":
+        typed = " ".join(
+            name for name in held.amounts.index if name.lower() not in ("cash", "caixa")
+        )
+        choices.put(symbols=typed)
+        dataset = yahoo.load(typed, choices.get("currency") or "")
+    if dataset is None:
+        raise InputError("There are no prices to match the holdings to. Load prices first.")
+    latest = dataset.frame.loc[: str(end)].ffill().iloc[-1]
+    weights, value = held.portfolio(latest if dataset.kind != "returns" else latest * float("nan"))
+    holdings.adopt(weights)
+    if source != "yahoo":
+        choices.put(scope="some", **{sources.TICKER_KEYS[source]: choices.join(weights)})
+    if value is not None:
+        choices.put(value=f"{value:.2f}")
+    return f"Read {counted(len(weights), 'holding')} as {MEASURES[held.measure].lower()}."
