@@ -15,7 +15,6 @@ FORMATS |= {"Returns": "{:,}", "Missing": "{:,}", "Skewness": "{:.2f}", "Excess 
 
 analysis = head("Data", "What did I load, and what is wrong with it?")
 if analysis is None:
-    st.subheader("How it was read", anchor=False)
     sources.show_reading()
     st.stop()
 

@@ -109,10 +109,7 @@ def _frozen(asset: str, logs: Array, days: np.ndarray, unit: str) -> Iterator[Fl
         f"{days[longest[-1]]}"
     )
     if len(runs) > 1:
-        sentence += (
-            f", and for {len(rows) - len(longest):,} more between {days[rows[0]]} and "
-            f"{days[rows[-1]]}"
-        )
+        sentence += f", and for {len(rows):,} in all between {days[rows[0]]} and {days[rows[-1]]}"
     spans = _spans(days, rows)
     yield Flaw(
         asset, "Frozen price", f"{sentence}, which hides risk.", spans, _remedies(asset, spans)
@@ -134,9 +131,10 @@ def _jumps(
         others = np.delete(market[rows[t]], j)
         others = others[~np.isnan(others)]
         shared = len(others) > 0 and np.median(others) / move > 0.25
-        if abs(move) < _OUTSIZED * usual * (rows[t] - rows[t - 1]) ** 0.5 or (
-            shared and abs(move) < 0.6
-        ):
+        if abs(move) < _OUTSIZED * usual or (shared and abs(move) < 0.6):
+            continue
+        # No return spans a gap, unless the gap is only a weekend on which others traded.
+        if rows[t] - rows[t - 1] > 1 and np.busday_count(days[t - 1], day) > 1:
             continue
         said = f"{asset} moves {np.expm1(move):+,.1%} on {day}"
         back = np.flatnonzero(np.abs(logs[t + 1 : t + 4] - logs[t - 1]) < 0.15 * abs(move))

@@ -27,7 +27,9 @@ def risk_figures(analysis: Analysis, risk: Risk) -> list[tuple[str, str, str]]:
 
 
 def data(analysis: Analysis) -> None:
-    flaws = [flaw.sentence for flaw in analysis.flaws[:30]]
+    used, assets = analysis.returns.index, set(map(str, analysis.assets))
+    period = date_text(used[0]), date_text(used[-1])
+    flaws = [flaw.sentence for flaw in analysis.flaws if flaw.affects(assets, *period)][:30]
     show.warnings(flaws, "Suspect data may distort this result; see the Data page")
     show.warnings(analysis.returns.attrs["notes"], "The data have gaps", serious=False)
     if changes := [fix.sentence for fix in analysis.dataset.fixes if fix.action != "accept"]:

@@ -13,7 +13,7 @@ from riskcore.ui.text import literal
 from riskcore.ui.work import cached
 
 _MOST_BOXES = 40
-_WHERE = "under “How it was read” on the Data page"
+_WHERE = "on the Data page, with how the file was read"
 
 
 def _tenors(data: PriceData) -> dict[Hashable, float]:

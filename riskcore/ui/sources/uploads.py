@@ -153,6 +153,8 @@ def show_reading() -> None:
     upload = uploads[name]
     outcome = upload.outcome()
     parts = outcome if isinstance(outcome, list) else []
+    if not parts:
+        st.markdown(f"**{literal(name)}**")
     for part in parts[:10]:
         st.markdown(f"**{literal(part.source)}**")
         show.bullets(part.data.notes)
@@ -182,7 +184,7 @@ def _corrections(upload: Upload, parts: list[Part]) -> None:
     else:
         offers["separator"] = ("Separator", SEPARATORS)
         offers["encoding"] = ("Encoding", {name: name.upper() for name in _ENCODINGS})
-    st.caption("If any of that is wrong, correct it here.")
+    st.caption("Correct how the file is read:")
     with st.container(horizontal=True):
         for option, (label, labels) in offers.items():
             value, key = getattr(upload.options, option), f"read_{option}"

@@ -77,7 +77,7 @@ def show_problems() -> None:
 
 
 def show_reading() -> None:
-    if isinstance(outcome := st.session_state[_RESULT][1], Download):
+    if isinstance(outcome := st.session_state[_RESULT][1], Download) and outcome.prices:
         show.bullets(
             [f"Closes adjusted for splits and dividends, in {outcome.currency}.", *outcome.notes]
         )
