@@ -28,6 +28,7 @@ with span:
     run = run.between(*map(str, choices.period("period", "Period", first, last)))
 
 with headline:
+    context.no_implied(analysis)
     show.verdict(verdict(run, analysis.level))
     show.figures(
         *(

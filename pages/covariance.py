@@ -22,7 +22,7 @@ if not analysis.sees_assets:
 
 fit, frequency = analysis.fit, analysis.frequency
 per_year, names = frequency.per_year, {name: str(name) for name in analysis.assets}
-forecast = fit.forecast()
+forecast = analysis.forecast_over(1)
 volatility = forecast.volatility * per_year**0.5
 now, usual = (
     mean_correlation(m) for m in (to_correlation(forecast.covariance), analysis.returns.corr())

@@ -42,6 +42,7 @@ with left, show.problems("info"):
     band = st.container()
     run = analysis.backtest(context.rolling(analysis), (level,))
     with record:
+        context.no_implied(analysis)
         show.verdict(verdict(run, level))
     with band:
         dates = run.forecasts.index[-RECENT:]

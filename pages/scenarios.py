@@ -6,7 +6,7 @@ import streamlit as st
 from riskcore.charts.risk import loss_distribution, value_fan
 from riskcore.models.forecast import MAX_HORIZON
 from riskcore.risk.measures import level_text
-from riskcore.ui import choices, context, show
+from riskcore.ui import choices, context, methods, show
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 
@@ -23,7 +23,8 @@ show.figures(
     *context.risk_figures(analysis, risk),
     (f"Chance of a loss ({span})", percent((losses > 0).mean(), 1), f"From {risk.method}"),
 )
-distribution, fan = choices.tabs("scenario_tab", ["Loss distribution", "Value through time"])
+labels = ["Loss distribution", "Value through time", "Methods compared"]
+distribution, fan, compared = choices.tabs("scenario_tab", labels)
 
 if distribution.open:
     with distribution:
@@ -49,6 +50,10 @@ if fan.open:
         show.note(f"Today's holdings, left untouched, along {paths:,} simulated paths.")
         table = values.rename(columns=lambda share: f"{level_text(share)} quantile")
         show.download(table.rename_axis(ahead), "fan")
+
+if compared.open:
+    with compared:
+        methods.compare(analysis)
 
 context.fit(analysis)
 show.method(

@@ -21,6 +21,10 @@ class Question(InputError):
         return Question, (self.question, self.option, self.answers)
 
 
+FIT_FAILURES = (ValueError, ArithmeticError)
+"""What one fit among many may raise without stopping the rest. LinAlgError is a ValueError."""
+
+
 def listed(names: Iterable[object], most: int = 6) -> str:
     """Join names as a sentence would: "A, B and C", or "A, B and 12 more"."""
     words = [str(name) for name in names]

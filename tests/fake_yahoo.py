@@ -10,6 +10,8 @@ import yfinance as yf
 from curl_cffi import requests
 from yfinance.data import YfData
 
+from riskcore.risk.options import Market
+
 DAYS = pd.bdate_range("2016-01-04", "2018-12-31")
 LISTINGS = {
     "AAPL": ("USD", "America/New_York", 100),
@@ -45,6 +47,10 @@ class FakeYahoo:
         path = urlsplit(url).path
         if self.failure == "limited":
             return reply(url, "Too Many Requests", 429)
+        if "/options/" in path:
+            return reply(
+                url, json.dumps({"optionChain": {"result": self.options(url), "error": None}})
+            )
         if "/chart/" not in path:
             return reply(url, "crumb" if "crumb" in path else "{}")
         name = unquote(path.rpartition("/")[2])
@@ -55,6 +61,31 @@ class FakeYahoo:
             error = {"code": "Not Found", "description": "No data found, symbol may be delisted"}
             return reply(url, json.dumps({"chart": {"result": None, "error": error}}), 404)
         return reply(url, json.dumps({"chart": {"result": [self.chart(name)], "error": None}}))
+
+    def options(self, url):
+        """AAPL at 100 with a flat 30% volatility; the far expiry has no puts."""
+        if "AAPL" not in url:
+            return []
+        now, expiries = 1_700_006_400, [1_700_006_400 + days * 86_400 for days in (30, 90)]
+        expiry = int(url.partition("date=")[2] or expiries[0])
+
+        def quotes(call):
+            strikes = [90.0, 100.0, 110.0]
+            prices = Market(100.0).price(call, strikes, (expiry - now) / 86_400 / 365, 0.3)
+            return [
+                {
+                    "strike": k,
+                    "bid": p * (k < 110),
+                    "ask": p,
+                    "lastTradeDate": now,
+                    "impliedVolatility": 9.9,
+                }
+                for k, p in zip(strikes, prices, strict=True)
+            ]
+
+        sides = {"calls": quotes(True), "puts": quotes(False) if expiry == expiries[0] else []}
+        quote = {"regularMarketPrice": 100.0, "regularMarketTime": now}
+        return [{"expirationDates": expiries, "quote": quote, "options": [sides]}]
 
     def chart(self, name):
         currency, zone, _ = LISTINGS[name]

@@ -13,7 +13,7 @@ import pandas as pd
 
 from riskcore.backtest.coverage import var_tests
 from riskcore.data.panel import Panel, Weights, as_panel, as_weights
-from riskcore.errors import InputError, listed, whole_number
+from riskcore.errors import FIT_FAILURES, InputError, listed, whole_number
 from riskcore.kernel import Array
 from riskcore.models.model import Model
 from riskcore.models.process import Process
@@ -118,10 +118,10 @@ def fit_windows(
     rows = []
     for done, start in enumerate(starts, 1):
         served = min(starts.step, days - start)
-        past = panel.values[0 if expanding else start - window : start]
+        past = panel.rows(0 if expanding else start - window, start)
         try:
-            estimate = model.estimate(past, panel.assets)
-        except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
+            estimate = model.estimate(past)
+        except FIT_FAILURES as error:
             processes.append(None)
             rows.append((served, str(error) or type(error).__name__, False, ""))
         else:

@@ -10,8 +10,8 @@ from riskcore.backtest.rolling import Backtest
 from riskcore.data.frequency import detect_frequency
 from riskcore.errors import counted
 from riskcore.risk.measures import level_text
+from riskcore.stats.series_tests import SIGNIFICANCE
 
-SIGNIFICANCE = 0.05
 _FEW_EXPECTED = 3  # with fewer expected violations than this, passing says little
 
 

@@ -31,6 +31,11 @@ class Panel:
         """The returns of a portfolio rebalanced to `weights` every day, as one series."""
         return replace(self, values=(self.values @ weights)[:, None], assets=("Portfolio",))
 
+    def rows(self, start: int, stop: int) -> "Panel":
+        return Panel(
+            self.values[start:stop], self.dates[start:stop], self.assets, self.kind, self.whole
+        )
+
     def extended(self, later: Any) -> "Panel":
         """This panel followed by later returns of the same assets, matched by name."""
         if isinstance(later, pd.Series) and len(self.assets) > 1:

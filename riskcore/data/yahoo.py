@@ -9,8 +9,8 @@ import re
 import tempfile
 import time
 import warnings
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -198,7 +198,9 @@ def fetch_prices(
     return replace(data, frame=frame)
 
 
-def _ask_yahoo(ticker: str) -> History:
+@contextmanager
+def asking_yahoo(ticker: str) -> Iterator[Any]:
+    """A yfinance Ticker whose every failure becomes the InputError for its cause."""
     import yfinance as yf  # slow to import
     from yfinance.exceptions import YFRateLimitError, YFTickerMissingError
 
@@ -206,12 +208,7 @@ def _ask_yahoo(ticker: str) -> History:
         raise InputError(_UNKNOWN)
     yf.config.debug.hide_exceptions = False  # otherwise every failure looks like an empty table
     try:
-        source = yf.Ticker(ticker)
-        # keepna keeps the days Yahoo has no price for, so that no return spans them.
-        table = source.history(
-            period="max", auto_adjust=True, actions=False, keepna=True, timeout=20
-        )
-        closes, currency = table["Close"].astype(float), source.history_metadata.get("currency")
+        yield yf.Ticker(ticker)
     except YFRateLimitError:
         raise InputError(_RATE_LIMIT) from None
     except YFTickerMissingError:
@@ -224,6 +221,15 @@ def _ask_yahoo(ticker: str) -> History:
         raise InputError(
             _UNKNOWN if status == 404 else _NO_NETWORK if unreachable else _GARBLED
         ) from None
+
+
+def _ask_yahoo(ticker: str) -> History:
+    with asking_yahoo(ticker) as source:
+        # keepna keeps the days Yahoo has no price for, so that no return spans them.
+        table = source.history(
+            period="max", auto_adjust=True, actions=False, keepna=True, timeout=20
+        )
+        closes, currency = table["Close"].astype(float), source.history_metadata.get("currency")
     if closes.isna().all():
         raise InputError(_UNKNOWN)
     closes.index = closes.index.tz_localize(None).normalize().as_unit("us")

@@ -7,50 +7,68 @@ from itertools import repeat
 
 import numpy as np
 
-from riskcore.data.panel import Assets
-from riskcore.errors import InputError, real_number
-from riskcore.kernel import Array, kernel
+from riskcore.data.panel import Assets, Panel
+from riskcore.errors import InputError, one_of, real_number
+from riskcore.kernel import Array
+from riskcore.models.decay import CRITERIA, START_UP_DAYS, choose_decays, on_bound, smooth
 from riskcore.models.fit import Estimate
 from riskcore.models.model import Model, Option, option
 from riskcore.models.process import Process
 from riskcore.risk.laws import EllipticalLaw, Law, factor_risk
+from riskcore.stats.matrices import root
 from riskcore.stats.shocks import Normal
 
-_START_UP_DAYS = 100
-_DECAY = Option(
+DECAY = Option(
     "Decay",
-    {decay: f"{decay:g}" for decay in (0.9, 0.94, 0.97, 0.99)},
+    {decay: f"{decay:g}" for decay in (0.9, 0.94, 0.97, 0.99)}
+    | {name: f"Chosen by {label.lower()}" for name, label in CRITERIA.items()},
     "The weight that yesterday's estimate keeps. RiskMetrics uses 0.94 for daily data.",
     closed=False,
 )
 
 
+def check_decay(decay: float | str) -> None:
+    if isinstance(decay, str):
+        one_of(decay, "decay", CRITERIA)
+    elif not 0 < real_number(decay, "decay") < 1:
+        raise InputError(f"decay is {decay}. Give a number between 0 and 1, such as 0.94.")
+
+
+def decay_label(decay: float | str) -> str:
+    return f"decay by {CRITERIA[decay].lower()}" if isinstance(decay, str) else f"decay {decay:g}"
+
+
 @dataclass(frozen=True)
 class Ewma(Model):
-    """S_t = decay S_(t-1) + (1 - decay) r_(t-1) r_(t-1)', with zero mean and normal shocks."""
+    """S_t = decay S_(t-1) + (1 - decay) r_(t-1) r_(t-1)', with zero mean and normal shocks.
+
+    A decay chosen from the data is pooled over the assets.
+    """
 
     name = "ewma"
     title = "EWMA"
     about = "Weights recent days most, as RiskMetrics does. Quick to react, with normal tails."
 
-    decay: float = option(0.94, _DECAY)
+    decay: float | str = option(0.94, DECAY)
 
     def __post_init__(self) -> None:
-        super().__post_init__()
-        if not 0 < real_number(self.decay, "decay") < 1:
-            raise InputError(f"decay is {self.decay}. Give a number between 0 and 1, such as 0.94.")
+        check_decay(self.decay)
 
     @property
     def label(self) -> str:
-        return f"EWMA (decay {self.decay:g})"
+        return f"EWMA ({decay_label(self.decay)})"
 
     def min_days(self, assets: int) -> int:
         return 15
 
-    def _estimate(self, returns: Array, assets: Assets) -> Estimate:
-        first = returns[:_START_UP_DAYS]
-        start = Smoothing(self.decay, first.T @ first / len(first))
-        return Estimate(start, start.advance(returns))
+    def _estimate(self, sample: Panel) -> Estimate:
+        returns, decay = sample.values, self.decay
+        if isinstance(decay, str):
+            decay = choose_decays(returns, decay)[1]
+        first = returns[:START_UP_DAYS]
+        start = Smoothing(decay, first.T @ first / len(first))
+        warnings = on_bound(decay) if isinstance(self.decay, str) else ()
+        return Estimate(start, start.advance(returns), warnings=warnings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +93,9 @@ class Smoothing(Process):
         return repeat((np.zeros(len(self.covariance)), self.covariance), horizon)
 
     def simulate(self, rng: np.random.Generator, count: int) -> Iterator[Array]:
-        values, vectors = np.linalg.eigh(self.covariance)
-        # Signs are fixed so that the same seed gives the same draws in any column order.
-        vectors *= np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(len(values))])
-        root = vectors * np.sqrt(np.maximum(values, 0))
+        factor = root(self.covariance)
         while True:
-            yield rng.standard_normal((count, len(root))) @ root.T
+            yield rng.standard_normal((count, len(factor))) @ factor.T
 
     def loglik(self, returns: Array) -> float:
         total, covariance = 0.0, self.covariance
@@ -100,15 +115,3 @@ class Smoothing(Process):
     def covariance_path(self, returns: Array, rows: np.ndarray, columns: np.ndarray) -> Array:
         products = np.ascontiguousarray(returns[:, rows] * returns[:, columns])
         return smooth(products, self.covariance[rows, columns], self.decay)
-
-
-@kernel
-def smooth(series: Array, first: Array, decay: float) -> Array:
-    """Each column's exponentially weighted mean of the days before, starting from `first`."""
-    means = np.empty(series.shape)
-    for t in range(len(series)):
-        for j in range(len(first)):
-            means[t, j] = (
-                decay * means[t - 1, j] + (1 - decay) * series[t - 1, j] if t else first[j]
-            )
-    return means

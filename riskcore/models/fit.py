@@ -10,6 +10,7 @@ import pandas as pd
 from riskcore.data.frequency import date_text
 from riskcore.data.panel import Assets, Panel
 from riskcore.errors import InputError, listed, whole_number
+from riskcore.kernel import Array
 from riskcore.lazy import lazy
 from riskcore.models.forecast import MAX_HORIZON, Forecast
 from riskcore.models.process import Process
@@ -104,8 +105,8 @@ class Fit:
         if not pairs or any(name not in positions for pair in pairs for name in pair):
             raise InputError(f"The pairs are {pairs!r}. Give pairs from {listed(self.assets)}.")
         rows, columns = np.array([[positions[a], positions[b]] for a, b in pairs]).T
-        returns = self._panel.values[self._estimate.skip :]
-        path = self._estimate.start.covariance_path(returns, rows, columns)
+        start, returns = self.in_sample
+        path = start.covariance_path(returns, rows, columns)
         return pd.DataFrame(path, self.dates, pd.MultiIndex.from_tuples(pairs))
 
     def correlations(self, pairs: Sequence[tuple[Hashable, Hashable]]) -> pd.DataFrame:
@@ -123,10 +124,15 @@ class Fit:
             raise InputError(
                 f"There is no covariance for {date}. Choose {date_text(self.dates[0])} or later."
             )
-        skip, process = self._estimate.skip, self._estimate.start
+        process, returns = self.in_sample
         if day:
-            process = process.advance(self._panel.values[skip : skip + day])
+            process = process.advance(returns[:day])
         return pd.DataFrame(process.total_covariance(1), list(self.assets), list(self.assets))
+
+    @property
+    def in_sample(self) -> tuple[Process, Array]:
+        """The process before the first day, and the returns after it. For diagnostics."""
+        return self._estimate.start, self._panel.values[self._estimate.skip :]
 
     def summary(self) -> str:
         """The fit in a few readable lines."""

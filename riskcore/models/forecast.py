@@ -1,7 +1,7 @@
 """The forecast that every model gives and every tool takes."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from riskcore.data.panel import Assets, Weights, as_weights
-from riskcore.errors import InputError, whole_number
+from riskcore.errors import InputError, listed, real_number, whole_number
 from riskcore.kernel import Array
 from riskcore.models.process import Process
+from riskcore.models.rescaled import Rescaled
 from riskcore.risk.laws import Law, SampleLaw
 from riskcore.risk.measures import Risk, as_level, sample_risk
 
@@ -50,6 +51,39 @@ class Forecast:
         if len(self.assets) == 1:
             return float(deviations[0])
         return pd.Series(deviations, list(self.assets))
+
+    def daily_volatility(self) -> pd.DataFrame:
+        """The root of each coming day's expected variance, days x assets."""
+        variances = [
+            np.diag(covariance) for _, covariance in self._process.daily_moments(self.horizon)
+        ]
+        return pd.DataFrame(np.sqrt(variances), range(1, self.horizon + 1), list(self.assets))
+
+    def with_volatility(self, volatility: Mapping[Any, float] | pd.Series) -> "Forecast":
+        """This forecast with other volatilities over the horizon, such as implied ones.
+
+        Means, correlations and the shape of the tails stay, as do assets that are not named.
+        """
+        given, own = (
+            dict(volatility),
+            np.sqrt(np.diag(self._process.total_covariance(self.horizon))),
+        )
+        if unknown := [name for name in given if name not in self.assets]:
+            raise InputError(
+                f"There is a volatility for {listed(unknown)}, but the forecast holds only "
+                f"{listed(self.assets)}."
+            )
+        wanted = np.array(
+            [
+                real_number(given.get(n, s), f"The volatility of {n}")
+                for n, s in zip(self.assets, own, strict=True)
+            ]
+        )
+        if (wanted <= 0).any() or (own <= 0).any():
+            raise InputError(
+                "A volatility is zero or negative. Give positive ones, for assets that move."
+            )
+        return replace(self, _process=Rescaled(self._process, wanted / own, self.horizon))
 
     def risk(
         self,

@@ -1,12 +1,12 @@
 """Historical simulation: tomorrow is one of the past days, each as likely as any other."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import repeat
 
 import numpy as np
 
-from riskcore.data.panel import Assets
+from riskcore.data.panel import Assets, Panel
 from riskcore.kernel import Array
 from riskcore.models.fit import Estimate
 from riskcore.models.model import Model
@@ -27,9 +27,8 @@ class Historical(Model):
     def min_days(self, assets: int) -> int:
         return _FEWEST_DAYS
 
-    def _estimate(self, returns: Array, assets: Assets) -> Estimate:
-        days, skip = len(returns), _FEWEST_DAYS - 1
-        return Estimate(PastDays(returns[:skip], days), PastDays(returns, days), skip)
+    def _estimate(self, sample: Panel) -> Estimate:
+        return PastDays.through(sample.values, len(sample.values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +36,16 @@ class PastDays(Process):
     days: Array
     capacity: int
 
+    @classmethod
+    def through(cls, returns: Array, capacity: int) -> Estimate:
+        skip = _FEWEST_DAYS - 1
+        return Estimate(cls(returns[:skip], capacity), cls(returns[-capacity:], capacity), skip)
+
     def params(self, assets: Assets) -> dict[str, float]:
         return {}
 
     def advance(self, returns: Array) -> Process:
-        return PastDays(np.concatenate([self.days, returns])[-self.capacity :], self.capacity)
+        return replace(self, days=np.concatenate([self.days, returns])[-self.capacity :])
 
     def one_day(self) -> Law:
         return SampleLaw(self.days)
@@ -56,7 +60,7 @@ class PastDays(Process):
             yield self.days[rng.integers(len(self.days), size=count)]
 
     def risk_path(self, returns: Array, weights: Array, levels: Array) -> tuple[Array, Array]:
-        portfolio = PastDays((self.days @ weights)[:, None], self.capacity)
+        portfolio = replace(self, days=(self.days @ weights)[:, None])
         return Process.risk_path(portfolio, (returns @ weights)[:, None], np.ones(1), levels)
 
     def covariance_path(self, returns: Array, rows: np.ndarray, columns: np.ndarray) -> Array:

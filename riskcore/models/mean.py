@@ -42,17 +42,19 @@ def days_for_mean(lags: int | str, assets: int) -> int:
     return 0 if isinstance(lags, str) else lags * (1 + 3 * assets)
 
 
-def mean_label(lags: int | str, prefix: str) -> str:
+def mean_label(lags: int | str) -> str:
     """ "VAR(5) + ", or nothing for a constant mean."""
-    return f"{prefix}({str(lags).upper()}) + " if lags else ""
+    return f"VAR({str(lags).upper()}) + " if lags else ""
 
 
-def choose_lags(returns: Array, criterion: str, most: int) -> int:
-    """The order up to `most` with the lowest log det(residual covariance) + penalty x size / n.
+def choose_lags(returns: Array, criterion: str, spare_days: int) -> int:
+    """The order with the lowest log det(residual covariance) + penalty x size / n.
 
-    Every order is judged on the same days.
+    Every order is judged on the same days. `spare_days`, the days the sample has beyond the
+    model's minimum, limits the orders tried.
     """
     assets = returns.shape[1]
+    most = min(_MOST_TRIED, max(spare_days, 0) // days_for_mean(1, assets))
     design, target = _design(returns, most)[:-1], returns[most:]
     penalty = _CRITERIA[criterion](len(target)) * assets**2 / len(target)
     scores = []
@@ -66,14 +68,9 @@ def choose_lags(returns: Array, criterion: str, most: int) -> int:
 def with_mean(
     returns: Array, lags: int | str, spare_days: int, estimate: Callable[[Array], Estimate]
 ) -> Estimate:
-    """Fit the mean by least squares, then `estimate` on what it leaves.
-
-    `spare_days` is how many days the sample has beyond the model's minimum; it limits the orders
-    that a criterion may try.
-    """
+    """Fit the mean by least squares, then `estimate` on what it leaves."""
     if isinstance(lags, str):
-        most = min(_MOST_TRIED, spare_days // days_for_mean(1, returns.shape[1]))
-        lags = choose_lags(returns, lags, most)
+        lags = choose_lags(returns, lags, spare_days)
     design = _design(returns, lags)[:-1]
     coefficients = _least_squares(design, returns[lags:])
     inner = estimate(returns[lags:] - design @ coefficients)
@@ -135,10 +132,6 @@ class Autoregression(Process):
 
     def params(self, assets: Assets) -> dict[str, float]:
         inner = self.residuals.params(assets)
-        if len(assets) == 1:
-            lagged = {f"ar{k + 1}": block.item() for k, block in enumerate(self._blocks)}
-            mu = self.coefficients[0, 0] + inner.pop("mu", 0.0)
-            return {"mu": mu} | lagged | inner
         params = {f"{name}.mu": self.coefficients[0, j] for j, name in enumerate(assets)}
         for (lag, i, j), value in np.ndenumerate(self._blocks):
             params[f"{assets[j]}.lag{lag + 1}.{assets[i]}"] = value

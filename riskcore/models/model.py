@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from riskcore.data.panel import Assets, as_panel
+from riskcore.data.panel import Assets, Panel, as_panel
 from riskcore.errors import InputError, counted, listed, one_of
 from riskcore.kernel import Array
 from riskcore.models.fit import Estimate, Fit
@@ -56,8 +56,8 @@ class Model(ABC):
         """The shortest sample the model accepts."""
 
     @abstractmethod
-    def _estimate(self, returns: Array, assets: Assets) -> Estimate:
-        """Estimate from checked returns, days x assets."""
+    def _estimate(self, sample: Panel) -> Estimate:
+        """Estimate from a sample that has passed the checks."""
 
     def fit(self, returns: Any, *, kind: str | None = None, units: str | None = None) -> Fit:
         """Fit a DataFrame of returns, or a Series.
@@ -66,10 +66,11 @@ class Model(ABC):
         day, where returns compound. See `Fit.kind` and `Fit.units` for what was assumed.
         """
         panel = as_panel(returns, kind, units)
-        return Fit(self, panel, self.estimate(panel.values, panel.assets))
+        return Fit(self, panel, self.estimate(panel))
 
-    def estimate(self, returns: Array, assets: Assets) -> Estimate:
+    def estimate(self, sample: Panel) -> Estimate:
         """Check that the sample suits the model, then estimate."""
+        returns, assets = sample.values, sample.assets
         if self.one_series and len(assets) > 1:
             raise InputError(
                 f"{self.title} models one series, but the returns hold {len(assets)} assets. Fit "
@@ -82,7 +83,7 @@ class Model(ABC):
                 "Choose a longer period, or a simpler model such as EWMA."
             )
         _refuse_redundant(returns, assets)
-        return self._estimate(returns, assets)
+        return self._estimate(sample)
 
 
 def _refuse_redundant(returns: Array, assets: Assets) -> None:

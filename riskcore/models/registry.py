@@ -10,15 +10,27 @@ from riskcore.models.ewma import Ewma
 from riskcore.models.factor.gogarch import GoGarch
 from riskcore.models.historical import Historical
 from riskcore.models.model import Model
-from riskcore.models.univariate.garch import Garch, Gjr, Igarch
+from riskcore.models.moving import DeltaNormal, MovingAverage
+from riskcore.models.univariate import garch, static
 
 _REGISTERED: tuple[type[Model], ...] = (
     GoGarch,
     Ewma,
     Historical,
-    Garch,
-    Igarch,
-    Gjr,
+    MovingAverage,
+    DeltaNormal,
+    garch.Garch,
+    garch.Igarch,
+    garch.Gjr,
+    garch.Egarch,
+    garch.Aparch,
+    garch.Component,
+    garch.Hentschel,
+    static.Student,
+    static.CornishFisher,
+    static.Kernel,
+    static.PeaksOverThreshold,
+    static.Brownian,
 )
 MODELS: Mapping[str, type[Model]] = MappingProxyType({spec.name: spec for spec in _REGISTERED})
 

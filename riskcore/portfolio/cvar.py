@@ -10,7 +10,7 @@ from riskcore.errors import InputError, one_of, whole_number
 from riskcore.kernel import Array
 from riskcore.portfolio.dual import DualSolver
 from riskcore.portfolio.problem import Problem, as_problem
-from riskcore.risk.measures import var_cvar
+from riskcore.stats.sample import var_cvar
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,8 @@ import numpy as np
 
 from riskcore.kernel import Array
 from riskcore.risk.convolution import sum_risk, tail_means
-from riskcore.risk.measures import tail_weights, var_cvar
+from riskcore.risk.measures import tail_weights
+from riskcore.stats.sample import var_cvar
 from riskcore.stats.shocks import Normal, Shocks
 
 
@@ -29,6 +30,10 @@ class Law(ABC):
     def shifted(self, mean: Array) -> "Law":
         """The same law with `mean` added to the returns."""
 
+    @abstractmethod
+    def scaled(self, scales: Array) -> "Law":
+        """The same law with each asset's return multiplied by its scale."""
+
 
 @dataclass(frozen=True, eq=False)
 class SampleLaw(Law):
@@ -46,6 +51,9 @@ class SampleLaw(Law):
 
     def shifted(self, mean: Array) -> Law:
         return SampleLaw(self.scenarios + mean)
+
+    def scaled(self, scales: Array) -> Law:
+        return SampleLaw(self.scenarios * scales)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +79,10 @@ class EllipticalLaw(Law):
     def shifted(self, mean: Array) -> Law:
         return EllipticalLaw(self.mean + mean, self.covariance, self.shocks)
 
+    def scaled(self, scales: Array) -> Law:
+        covariance = self.covariance * np.outer(scales, scales)
+        return EllipticalLaw(self.mean * scales, covariance, self.shocks)
+
 
 @dataclass(frozen=True, eq=False)
 class FactorLaw(Law):
@@ -95,6 +107,9 @@ class FactorLaw(Law):
 
     def shifted(self, mean: Array) -> Law:
         return FactorLaw(self.mean + mean, self.loadings, self.shocks)
+
+    def scaled(self, scales: Array) -> Law:
+        return FactorLaw(self.mean * scales, self.loadings * scales[:, None], self.shocks)
 
 
 def factor_risk(exposures: Array, shocks: Sequence[Shocks], levels: Array) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from riskcore.errors import InputError, real_number
 from riskcore.kernel import Array
+from riskcore.stats.sample import rank, var_cvar
 
 
 @dataclass(frozen=True)
@@ -41,21 +42,6 @@ def level_text(level: float) -> str:
     return f"{100 * level:.6g}%"
 
 
-def var_cvar(losses: Array, level: float) -> tuple[float, float]:
-    """The lowest loss whose empirical distribution function reaches `level`, and
-    CVaR = VaR + mean(max(loss - VaR, 0)) / (1 - level)."""
-    count = len(losses)
-    rank = _rank(count, level)
-    ordered = np.partition(losses, rank)
-    var = float(ordered[rank])
-    return var, var + float((ordered[rank:] - var).sum()) / (count * (1 - level))
-
-
-def _rank(count: int, level: float) -> int:
-    # The margin keeps a product such as 0.55 * 100 = 55.00000000000001 from rounding up.
-    return min(max(math.ceil(level * count - 1e-9) - 1, 0), count - 1)
-
-
 def sample_risk(losses: Array, level: float, horizon: int) -> Risk:
     """VaR and CVaR of independent draws, with their large-sample standard errors.
 
@@ -64,7 +50,7 @@ def sample_risk(losses: Array, level: float, horizon: int) -> Risk:
     """
     count, ordered = len(losses), np.sort(losses)
     width = math.sqrt(level * (1 - level) / count)
-    low, high = _rank(count, level - 3 * width), _rank(count, level + 3 * width)
+    low, high = rank(count, level - 3 * width), rank(count, level + 3 * width)
     slope = (ordered[high] - ordered[low]) * count / max(high - low, 1)
     var, cvar = var_cvar(losses, level)
     cvar_error = np.maximum(losses - var, 0).std() / ((1 - level) * math.sqrt(count))

@@ -11,7 +11,7 @@ from scipy import special
 from riskcore.kernel import Array, kernel
 from riskcore.lazy import lazy
 
-DISTRIBUTIONS = {"normal": "Normal", "t": "Student t", "skewt": "Skew-t"}
+DISTRIBUTIONS = {"normal": "Normal", "t": "Student t", "skewt": "Skew-t", "empirical": "Empirical"}
 
 # Midpoint quadrature on the half-line: fine near zero, reaching a million for heavy tails.
 _STEPS = (np.arange(480) + 0.5) * 0.0068

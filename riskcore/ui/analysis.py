@@ -12,7 +12,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from riskcore.backtest.rolling import Backtest, fit_windows, modelled
+from riskcore.backtest.rolling import Backtest, fit_windows
 from riskcore.charts.theme import Colours
 from riskcore.data.dataset import Dataset
 from riskcore.data.flaws import Flaw
@@ -59,9 +59,22 @@ class Analysis:
     count: int
     seed: int
     colours: Colours
+    implied: tuple[tuple[Hashable, float], ...] = ()
+    """Yearly volatilities that replace the model's in forecasts."""
+    as_one: bool = False
+    """Whether even a model of several assets sees only the portfolio's own returns."""
 
     def using(self, model: Model) -> "Analysis":
         return replace(self, model=model)
+
+    def one_series(self, asset: Hashable | None, model: Model) -> "Analysis":
+        """The view of one asset, on all the dates it has; or of the portfolio, if None."""
+        view = replace(self, model=model, implied=(), as_one=True)
+        return view if asset is None else replace(view, assets=(asset,), holdings=(1.0,))
+
+    @property
+    def subject(self) -> str:
+        return str(self.assets[0]) if len(self.assets) == 1 else "The portfolio"
 
     def money(self, fraction: float) -> str:
         return text.money(fraction * self.value, self.dataset.currency)
@@ -107,37 +120,55 @@ class Analysis:
     @property
     def sees_assets(self) -> bool:
         """False when a one-series model runs on the portfolio's own returns."""
-        return not self.model.one_series or len(self.assets) == 1
+        return not (self.model.one_series or self.as_one) or len(self.assets) == 1
 
     @lazy
-    def _modelled(self) -> Panel:
-        return self.panel if self.sees_assets else modelled(self.model, self.panel, self.weights)[0]
+    def modelled(self) -> Panel:
+        return self.panel if self.sees_assets else self.panel.portfolio(self.weights)
 
     @property
     def model_weights(self) -> Array:
         """The weights on whatever the model was fitted to."""
         return self.weights if self.sees_assets else np.ones(1)
 
+    @property
+    def series_key(self) -> Hashable:
+        """Identifies what the model is fitted to."""
+        return self.data_key, None if self.sees_assets else self.holdings
+
     @lazy
     def fit_key(self) -> Hashable:
-        return self.data_key, self.model, None if self.sees_assets else self.holdings
+        return self.series_key, self.model
 
     @lazy
     def fit(self) -> Fit:
-        panel = self._modelled
+        panel = self.modelled
         return cached(
             ("fit", self.fit_key),
             f"Fitting {self.model.title}",
-            lambda: Fit(self.model, panel, self.model.estimate(panel.values, panel.assets)),
+            lambda: Fit(self.model, panel, self.model.estimate(panel)),
         )
 
     @lazy
     def forecast(self) -> Forecast:
-        return self.fit.forecast(self.horizon)
+        return self.forecast_over(self.horizon)
+
+    def forecast_over(self, horizon: int) -> Forecast:
+        forecast = self.fit.forecast(horizon)
+        if not self.implied:
+            return forecast
+        if not self.sees_assets:
+            raise InputError(
+                f"{self.model.title} models one series, so it has no correlations to combine with "
+                "implied volatilities. Choose a model of several assets, or the model's "
+                "volatilities."
+            )
+        root = (horizon / self.frequency.per_year) ** 0.5
+        return forecast.with_volatility({name: value * root for name, value in self.implied})
 
     @property
     def scenario_key(self) -> Hashable:
-        return self.fit_key, self.horizon, self.count, self.seed
+        return self.fit_key, self.implied, self.horizon, self.count, self.seed
 
     @lazy
     def scenarios(self) -> Array:
@@ -175,7 +206,7 @@ class Analysis:
     def volatility(self) -> float:
         """The portfolio's one-period standard deviation, scaled to a year."""
         weights = self.model_weights
-        variance = weights @ self.fit.forecast().covariance.to_numpy() @ weights
+        variance = weights @ self.forecast_over(1).covariance.to_numpy() @ weights
         return float(np.sqrt(max(variance, 0) * self.frequency.per_year))
 
     @lazy
@@ -187,10 +218,10 @@ class Analysis:
 
     def fan(self, days: int) -> tuple[pd.DataFrame, int]:
         """Quantiles of the portfolio's value on the coming days, and the number of paths."""
-        forecast = self.fit.forecast(days)
+        forecast = self.forecast_over(days)
         count = min(self.count, 10_000, max(_FAN_CELLS // len(forecast.assets), 1000))
         fan = cached_in_steps(
-            ("fan", self.fit_key, days, count, self.seed),
+            ("fan", self.fit_key, self.implied, days, count, self.seed),
             "Simulating",
             lambda progress: Fan.of(
                 reporting(forecast.paths(count, self.seed), days, progress), days, self.kind
@@ -199,7 +230,7 @@ class Analysis:
         return fan.values(self.model_weights, self.value), count
 
     def backtest(self, rolling: Rolling, levels: tuple[float, ...]) -> Backtest:
-        panel, weights = self._modelled, self.model_weights
+        panel, weights = self.modelled, self.model_weights
         fits = cached_in_steps(
             ("windows", self.fit_key, rolling),
             "Fitting past windows",

@@ -6,7 +6,7 @@ without a word.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, TypeVar
 from urllib.parse import quote, unquote
@@ -52,6 +52,18 @@ def join(items: Iterable[object]) -> str:
 
 def split(text: str) -> list[str]:
     return [unquote(item) for item in text.split(",") if item]
+
+
+def join_percents(fractions: Mapping[Hashable, float]) -> str:
+    """Fractions by name, as "AAPL:25,KO:-10"."""
+    return ",".join(f"{join([name])}:{round(100 * v, 4):.10g}" for name, v in fractions.items())
+
+
+def split_percents(text: str) -> dict[Hashable, float]:
+    pairs = [item.rpartition(":") for item in text.split(",") if item]
+    if not all(name for name, _, _ in pairs):
+        raise ValueError(text)
+    return {unquote(name): float(number) / 100 for name, _, number in pairs}
 
 
 def read(key: str, label: str, default: T, parse: Callable[[str], T]) -> T:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from riskcore.backtest.rolling import Backtest
 from riskcore.data.frequency import date_text
-from riskcore.errors import counted
+from riskcore.errors import counted, listed
 from riskcore.risk.measures import Risk
 from riskcore.ui import choices, show
 from riskcore.ui.analysis import Analysis, Rolling
@@ -46,7 +46,11 @@ def fit(analysis: Analysis) -> None:
         f"{analysis.model.label}, fitted to {len(dates):,} {analysis.frequency.name} "
         f"{analysis.kind} returns{subject}, {date_text(dates[0])} to {date_text(dates[-1])}."
     )
-    heading = "The fit sits on a bound" if result.converged else "The fit did not converge"
+    if analysis.implied:
+        show.note(
+            f"Forecasts use implied volatility for {listed(name for name, _ in analysis.implied)}."
+        )
+    heading = "Caution" if result.converged else "The fit did not converge"
     show.warnings(result.warnings, heading, serious=not result.converged)
     data(analysis)
 
@@ -65,6 +69,14 @@ def windows(run: Backtest) -> None:
         show.note(
             f"Of {counted(len(fits), 'fit')} in the backtest, {unconverged:,} did not converge and "
             f"{bounded:,} had a parameter on a bound."
+        )
+
+
+def no_implied(analysis: Analysis) -> None:
+    if analysis.implied:
+        st.info(
+            "Implied volatilities have no history, so a backtest cannot use them. This is the "
+            "record of the model alone."
         )
 
 

@@ -35,7 +35,7 @@ class FrontierView:
     @lazy
     def scenarios(self) -> pd.DataFrame:
         source = self._source
-        if isinstance(source.model, Historical) and source.horizon == 1:
+        if source.model == Historical() and source.horizon == 1 and not source.implied:
             return source.returns
         # The optimiser would chase sampling noise in the means, so they are set to the model's.
         draws = source.scenarios - source.scenarios.mean(axis=0) + source.forecast.mean.to_numpy()

@@ -14,22 +14,18 @@ _LARGEST = 1000.0  # percent, long or short
 
 
 def _parse(text: str) -> dict[Hashable, float]:
-    pairs = (item.rpartition(":") for item in text.split(",") if item)
-    weights: dict[Hashable, float] = {
-        "".join(choices.split(name)): float(number) / 100 for name, _, number in pairs
-    }
-    if "" in weights or not all(abs(weight) <= _LARGEST / 100 for weight in weights.values()):
+    weights = choices.split_percents(text)
+    if not all(abs(weight) <= _LARGEST / 100 for weight in weights.values()):
         raise ValueError(text)
     return weights
 
 
 def adopt(weights: Mapping[Hashable, float]) -> None:
     """Make these fractions the visitor's portfolio."""
-    items = (
-        f"{choices.join([name])}:{round(min(max(100 * w, -_LARGEST), _LARGEST), 4):.10g}"
-        for name, w in weights.items()
+    most = _LARGEST / 100
+    choices.put(
+        weights=choices.join_percents({n: min(max(w, -most), most) for n, w in weights.items()})
     )
-    choices.put(weights=",".join(items))
 
 
 def draw(assets: Sequence[Hashable]) -> tuple[float, ...]:

@@ -11,6 +11,7 @@ import streamlit as st
 from riskcore.backtest.verdicts import Verdict
 from riskcore.data.export import to_csv
 from riskcore.errors import InputError
+from riskcore.stats.series_tests import Check, as_table
 from riskcore.ui.text import literal
 
 _NUMBER = "{:,.4g}"
@@ -94,6 +95,10 @@ def table(
         if len(shown) < len(flat):
             note(f"The first {len(shown):,} of {len(flat):,} rows. The download has them all.")
     download(flat, name)
+
+
+def checks(found: list[Check], name: str) -> None:
+    table(as_table(found), name, {"Statistic": "{:,.2f}", "p-value": "{:.3f}"}, wrap=True)
 
 
 def download(frame: pd.DataFrame, name: str, label: str = "Download CSV") -> None:

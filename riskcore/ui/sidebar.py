@@ -12,7 +12,7 @@ from riskcore.models.forecast import MAX_HORIZON
 from riskcore.models.model import Model
 from riskcore.models.registry import MODELS
 from riskcore.risk.measures import level_text
-from riskcore.ui import choices, holdings, holdings_import, sources
+from riskcore.ui import choices, holdings, holdings_import, implied, sources
 from riskcore.ui.analysis import Analysis
 from riskcore.ui.text import literal
 
@@ -63,6 +63,7 @@ def draw() -> Analysis | None:
     )
     weights = holdings.draw(assets)
     holdings_import.draw(dataset, end)
+    volatilities = implied.in_use(assets)
     st.caption(literal(dataset.source))
     colours = assign_colours(list(assets), st.session_state.setdefault("colour_slots", {}))
     return Analysis(
@@ -79,6 +80,7 @@ def draw() -> Analysis | None:
         count,
         seed,
         colours,
+        volatilities,
     )
 
 

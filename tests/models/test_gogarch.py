@@ -87,7 +87,7 @@ def test_the_var_mean_matches_statsmodels(percent_logs):
 def test_lag_choice_matches_statsmodels(percent_logs, criterion):
     data = percent_logs[FIVE]
     expected = VAR(data.to_numpy()).select_order(10).selected_orders[criterion]
-    assert choose_lags(data.to_numpy(), criterion, 10) == expected
+    assert choose_lags(data.to_numpy(), criterion, 1900) == expected
     chosen, fixed = (
         rc.model("gogarch", lags=lags).fit(data) for lags in (criterion, int(expected))
     )

@@ -7,13 +7,18 @@ import pandas as pd
 import pytest
 
 import riskcore as rc
+from riskcore.data.panel import as_panel
 from riskcore.models.process import Process
 from riskcore.risk.measures import sample_risk
 
 VARIANTS = [
     rc.model("gogarch", lags=2, rotation="mm", dist="t"),
     rc.model("gogarch", dist="normal"),
-    rc.model("gjr", lags=1),
+    rc.model("gogarch", dist="empirical"),
+    rc.model("gjr", dist="empirical"),
+    rc.model("gjr", lags=1, ma=1, p=2, q=2, dist="t"),
+    rc.model("garch", in_mean=True, dist="normal"),
+    rc.model("ewma", decay="likelihood"),
 ]
 MODELS = [rc.model(name) for name in rc.MODELS] + VARIANTS
 LONG_SHORT = np.array([0.5, -0.3, 0.4, 0.2, 0.2])
@@ -116,8 +121,7 @@ def test_the_seed_decides_the_scenarios(model, data):
 
 
 def test_fast_paths_equal_stepping_day_by_day(model, data, weights):
-    values, assets = data.to_numpy(), tuple(data)
-    process, later = model.estimate(values[:600], assets).end, values[600:625]
+    process, later = model.estimate(as_panel(data.iloc[:600])).end, data.to_numpy()[600:625]
     levels, rows, columns = np.array([0.95, 0.99]), np.array([0, -1]), np.array([0, 0])
     assert np.array(process.risk_path(later, weights, levels)) == pytest.approx(
         np.array(Process.risk_path(process, later, weights, levels))

@@ -6,7 +6,7 @@ from scipy import optimize
 
 import riskcore as rc
 from riskcore.portfolio.textbook import find_glpsol
-from riskcore.risk.measures import var_cvar
+from riskcore.stats.sample import var_cvar
 
 needs_glpk = pytest.mark.skipif(not find_glpsol(), reason="GLPK has no wheel for this platform")
 

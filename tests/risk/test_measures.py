@@ -8,7 +8,8 @@ from scipy import integrate, optimize
 from riskcore.risk.convolution import sum_risk, tail_means
 from riskcore.risk.fan import Fan
 from riskcore.risk.laws import SampleLaw
-from riskcore.risk.measures import sample_risk, var_cvar
+from riskcore.risk.measures import sample_risk
+from riskcore.stats.sample import var_cvar
 from riskcore.stats.shocks import Normal, SkewT
 
 levels = st.floats(0.5, 0.995)

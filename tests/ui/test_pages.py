@@ -12,7 +12,8 @@ def said(elements):
     return " ".join(element.value for element in elements).replace("\\", "")
 
 
-@pages
+# The Data and Volatility pages do not use the sidebar's model.
+@pytest.mark.parametrize("page", [p.lower() for p in PAGES if p not in ("Data", "Volatility")])
 @pytest.mark.parametrize("name", rc.MODELS)
 def test_every_model_works_on_every_page(visit, page, name):
     app = visit(page, model=name, start="2020-06-01", scenarios=5000, refit=250)
@@ -35,6 +36,20 @@ def test_every_model_works_on_every_page(visit, page, name):
         ("frontier", {"frontier_tab": "All points", "source": "history", "cap": 30, "horizon": 5}),
         ("frontier", {"required": 20}),
         ("data", {"data_tab": "Returns"}),
+        ("volatility", {"volatility_tab": "Stylised facts", "series": ""}),
+        ("volatility", {"volatility_tab": "Fit report", "v_model": "aparch", "v_lags": 1}),
+        (
+            "volatility",
+            {"volatility_tab": "Fit report", "v_model": "csgarch", "v_dist": "empirical"},
+        ),
+        (
+            "volatility",
+            {"volatility_tab": "Averages", "criterion": "likelihood", "v_model": "ewma"},
+        ),
+        ("volatility", {"volatility_tab": "Implied", "implied": "KO:30"}),
+        ("volatility", {"v_model": "egarch", "v_in_mean": True}),
+        ("scenarios", {"scenario_tab": "Methods compared", "horizon": 10, "scenarios": 5000}),
+        ("frontier", {"implied": "KO:60", "source": "history"}),
         ("data", {"data_tab": "Coverage"}),
     ],
 )

@@ -204,6 +204,13 @@ def sheets(content: bytes, options: ReadOptions) -> dict[str, Callable[[], Grid]
     return {name: lambda name=name: read(name) for name in names}  # type: ignore[misc]
 
 
+def first_grid(content: bytes, is_key: Callable[[str], bool]) -> Grid:
+    """The cells of a small table: the text, or a workbook's first sheet."""
+    if is_spreadsheet(content):
+        return next((read() for read in sheets(content, ReadOptions()).values()), Grid.of([]))
+    return split_text(decode(content, None)[0], None, is_key)[0]
+
+
 def sheet_names(content: bytes) -> list[str]:
     """Empty for anything but a readable workbook."""
     try:

@@ -9,7 +9,6 @@ import pandas as pd
 
 from riskcore.data.files import grid, words
 from riskcore.data.files.numbers import Converter, scan
-from riskcore.data.files.options import ReadOptions
 from riskcore.data.limits import check_shape
 from riskcore.errors import InputError, Question, listed
 
@@ -20,6 +19,7 @@ _HEADINGS = {
     "quantity": r"quantity|quantidade|qty|qtde?|shares|units|cantidad",
 }
 _NOT_AN_ASSET = re.compile(r"total.*|sum|soma")
+_TICKER = re.compile(r"\^?[^\W\d][\w.=&-]*|\d+\.[A-Za-z]+")
 _EXAMPLE = "Give one holding a line, such as: AAPL 25%"
 
 
@@ -83,19 +83,12 @@ def read_holdings(
     content: bytes, measure: str | None = None, decimal: str | None = None
 ) -> Holdings:
     """Read a file or pasted block. A heading or a percent sign tells what the numbers are."""
-    if grid.is_spreadsheet(content):
-        cells = next(
-            (read() for read in grid.sheets(content, ReadOptions()).values()), grid.Grid.of([])
-        )
-    else:
-        text = re.sub(
-            r"(?m)^([^\s,;:]+) *[:=] *(?=[-+(\d$])", r"\1\t", grid.decode(content, None)[0]
-        )
-        cells = grid.split_text(
-            text,
-            None,
-            lambda cell: bool(re.fullmatch(r"\^?[^\W\d][\w.=&-]*|\d+\.\w+", cell.strip())),
-        )[0]
+    content = (
+        re.sub(rb"(?m)^([\w.^-]+) *[:=] *(?=[-+(\d$])", rb"\1\t", content)
+        if content.isascii()
+        else content
+    )
+    cells = grid.first_grid(content, lambda cell: bool(_TICKER.fullmatch(cell.strip())))
     check_shape(assets=len(cells) // 10)
     rows = {i: row for i in range(len(cells)) if any(row := cells.row(i))}
     heading = next((i for i, row in rows.items() if _is_heading(row)), -1)

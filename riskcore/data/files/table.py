@@ -41,7 +41,10 @@ def find_table(grid: Grid, date_order: str | None) -> Table:
         raise NoTable("It is empty. Export the data again.")
     sample = [grid.row(i) for i in range(min(len(grid), _SAMPLE_ROWS))]
     if any("strike" in map(fold, row[:_SAMPLE_COLUMNS]) for row in sample[:8]):
-        raise InputError("It is an option chain, not a history of prices. Give one row per date.")
+        raise InputError(
+            "It is an option chain, not a history of prices. Load it under Implied on the "
+            "Volatility page."
+        )
     if _dates_run_across(sample):
         table = find_table(grid.transposed(), date_order)
         table.notes.append("The dates run across the columns, so rows were read as assets.")

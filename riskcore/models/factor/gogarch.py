@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
-from riskcore.data.panel import Assets
+from riskcore.data.panel import Assets, Panel
 from riskcore.errors import InputError, listed
 from riskcore.kernel import Array
 from riskcore.models.factor.ica import ica_rotation
@@ -16,7 +15,7 @@ from riskcore.models.mean import LAGS, check_lags, days_for_mean, mean_label, wi
 from riskcore.models.model import Model, Option, option
 from riskcore.models.process import Process
 from riskcore.models.univariate.garch import DIST, FEWEST_DAYS, Garch
-from riskcore.models.univariate.series import SeriesProcess
+from riskcore.models.univariate.series import SeriesProcess, processes
 from riskcore.risk.laws import FactorLaw, Law, factor_risk
 from riskcore.stats.shocks import DISTRIBUTIONS
 
@@ -47,12 +46,13 @@ class GoGarch(Model):
     @property
     def label(self) -> str:
         details = f"{self.rotation.upper()}, {DISTRIBUTIONS[self.dist]}"
-        return f"{mean_label(self.lags, 'VAR')}{self.title} ({details})"
+        return f"{mean_label(self.lags)}{self.title} ({details})"
 
     def min_days(self, assets: int) -> int:
         return max(FEWEST_DAYS, 5 * assets) + days_for_mean(self.lags, assets)
 
-    def _estimate(self, returns: Array, assets: Assets) -> Estimate:
+    def _estimate(self, sample: Panel) -> Estimate:
+        returns, assets = sample.values, sample.assets
         if len(assets) < 2:
             raise InputError(
                 "GO-GARCH needs at least two assets, but there is only one. Add an asset, or "
@@ -76,9 +76,10 @@ class GoGarch(Model):
         warnings += [
             f"Factor {k}: {text}" for k, fit in enumerate(fits, 1) for text in fit.warnings
         ]
+        starts, ends = processes(fits)
         return Estimate(
-            Factors(loadings, unmixing, tuple(cast(SeriesProcess, fit.start) for fit in fits)),
-            Factors(loadings, unmixing, tuple(cast(SeriesProcess, fit.end) for fit in fits)),
+            Factors(loadings, unmixing, starts),
+            Factors(loadings, unmixing, ends),
             converged=settled and all(fit.converged for fit in fits),
             warnings=tuple(warnings),
         )

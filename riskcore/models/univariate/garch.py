@@ -1,218 +1,172 @@
-"""GARCH(1,1) (Bollerslev, 1986), IGARCH and GJR (Glosten, Jagannathan and Runkle, 1993)."""
+"""The GARCH family. Each class names a variance equation; all share the mean and shock options."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from typing import ClassVar
+from functools import lru_cache
+from typing import Any, ClassVar
 
-import numpy as np
-
-from riskcore.data.panel import Assets
 from riskcore.kernel import Array
 from riskcore.models.fit import Estimate
-from riskcore.models.mean import LAGS, check_lags, days_for_mean, mean_label, with_mean
-from riskcore.models.model import Model, Option, option
-from riskcore.models.univariate import garch_kernel as gk
-from riskcore.models.univariate.series import SeriesProcess
-from riskcore.stats.shocks import DISTRIBUTIONS, Normal, Shocks, SkewT, StudentT
+from riskcore.models.mean import LAGS, check_lags, choose_lags, days_for_mean
+from riskcore.models.model import Option, option
+from riskcore.models.univariate import family_kernel as fk
+from riskcore.models.univariate.equation import Equation
+from riskcore.models.univariate.likelihood import fit_family
+from riskcore.models.univariate.quick import fit_quickly
+from riskcore.models.univariate.series import SeriesModel, series_estimate
+from riskcore.stats.shocks import DISTRIBUTIONS
 
 FEWEST_DAYS = 100
 DIST = Option(
     "Shocks",
     DISTRIBUTIONS,
-    "Student t adds heavy tails; skew-t also lets falls and rises differ.",
+    "Student t adds heavy tails; skew-t also lets falls and rises differ. Empirical resamples the "
+    "model's own residuals: filtered historical simulation.",
 )
-_MAX_PERSISTENCE = 0.9999
-_MIN_SHAPE, _MAX_SHAPE = 2.1, 200.0
-_MAX_SKEW = 5.0
-# What each search coordinate means at its lower and at its upper bound.
-_ON_BOUND = (
-    ("mu is at its lower bound.", "mu is at its upper bound."),
-    ("omega is at its bound of 0: volatility has no floor.", "omega is at its upper bound."),
-    (
-        "Persistence is at its bound of 0: volatility is constant.",
-        "Persistence is at its upper bound: volatility barely reverts.",
-    ),
-    (
-        "alpha is at its bound of 0: large moves do not raise volatility.",
-        "beta is at its bound of 0: only the last move matters.",
-    ),
-    (
-        "alpha + gamma is at its bound of 0: only rises raise volatility.",
-        "alpha is at its bound of 0: only falls raise volatility.",
-    ),
-    ("skew is at its lower bound.", "skew is at its upper bound."),
-    (
-        "shape is at its upper bound: the tails look normal.",
-        "shape is at its lower bound: the tails are extremely heavy.",
-    ),
+_MA = Option(
+    "Past residuals in the mean", {0: "None", 1: "1", 2: "2"}, "The MA order of an ARMA mean."
 )
+_IN_MEAN = Option(
+    "Variance in the mean",
+    {False: "No", True: "Yes"},
+    "Lets the expected return follow the variance.",
+)
+_P = Option("Past shocks (p)", {k: str(k) for k in (1, 2, 3)}, "Lags of the shock in the variance.")
+_Q = Option("Past variances (q)", {k: str(k) for k in (0, 1, 2, 3)}, "Lags of the variance itself.")
 
 
 @dataclass(frozen=True)
-class Garch(Model):
-    """h_t = omega + alpha e_(t-1)^2 + beta h_(t-1), by maximum likelihood."""
+class Family(SeriesModel):
+    """Fitted by maximum likelihood; with empirical shocks, by the normal quasi-likelihood."""
 
-    name = "garch"
-    title = "GARCH"
-    about = "Volatility rises after large moves and drifts back to its long-run level."
-    one_series = True
-    integrated: ClassVar[bool] = False
-    asymmetric: ClassVar[bool] = False
+    structure: ClassVar[dict[str, Any]]
 
     dist: str = option("skewt", DIST)
     lags: int | str = option(0, LAGS)
+    ma: int = option(0, _MA)
+    in_mean: bool = option(False, _IN_MEAN)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_lags(self.lags)
 
     @property
+    def orders(self) -> tuple[int, int]:
+        return 1, 1
+
+    @property
     def label(self) -> str:
-        return f"{mean_label(self.lags, 'AR')}{self.title} ({DISTRIBUTIONS[self.dist]})"
+        lags = str(self.lags).upper()
+        mean = f"ARMA({lags},{self.ma}) + " if self.ma else f"AR({lags}) + " if self.lags else ""
+        orders = "" if self.orders == (1, 1) else "({},{})".format(*self.orders)
+        return f"{mean}{self.title}{orders}{' in mean' * self.in_mean} ({DISTRIBUTIONS[self.dist]})"
 
     def min_days(self, assets: int) -> int:
         return FEWEST_DAYS + days_for_mean(self.lags, 1)
 
-    def _estimate(self, returns: Array, assets: Assets) -> Estimate:
-        if self.lags == 0:
-            return self.estimate_series(returns[:, 0])
-        spare = len(returns) - FEWEST_DAYS
-        return with_mean(returns, self.lags, spare, lambda x: self.estimate_series(x[:, 0]))
+    def equation(self, series: Array, zero_mean: bool = False) -> Equation:
+        if isinstance(self.lags, int):
+            return _equation(self, self.lags, zero_mean)
+        return _equation(
+            self, choose_lags(series[:, None], self.lags, len(series) - FEWEST_DAYS), zero_mean
+        )
 
     def estimate_series(self, series: Array, *, zero_mean: bool = False) -> Estimate:
-        """Estimate with a constant mean, or with none."""
-        centre = 0.0 if zero_mean else float(series.sum()) / len(series)
-        y = series - centre
-        scale = math.sqrt(y.dot(y) / len(y))
-        y /= scale
-        low, high = _box(self, zero_mean)
-        kappa = 0.5
-        x, converged = gk.search(y, low, high, kappa)
-        # Skewed shocks change the weight of gamma in the persistence, so the cap must follow them.
-        for _ in range(5 if self.asymmetric and self.dist == "skewt" else 0):
-            if self._process(x, kappa, 0.0, 1.0, 1.0).persistence < _MAX_PERSISTENCE + 1e-6:
-                break
-            kappa = self._shocks(x).downside_share
-            x, converged = gk.search(y, low, high, kappa)
-        start = self._process(x, kappa, centre, scale, (1 + float(x[gk.MU]) ** 2) * scale**2)
-        warnings = _warnings(x, low, high, converged)
-        return Estimate(start, start.filter(series)[2], 0, converged, warnings)
+        equation = self.equation(series, zero_mean)
+        plain = not (equation.ar or self.ma or self.in_mean) and self.orders == (1, 1)
+        fit = fit_quickly if plain and equation.kind == fk.THRESHOLD else fit_family
+        start, converged, warnings = fit(equation, series)
+        return series_estimate(start, series, self.dist == "empirical", converged, warnings)
 
-    def _shocks(self, x: Array) -> Shocks:
-        if self.dist == "normal":
-            return Normal()
-        shape = float(1 / x[gk.TAIL])
-        return StudentT(shape) if self.dist == "t" else SkewT(shape, math.exp(x[gk.LOG_SKEW]))
 
-    def _process(
-        self, x: Array, kappa: float, centre: float, scale: float, variance: float
-    ) -> "GarchProcess":
-        mu, omega, persistence, news, falls = x[:5].tolist()
-        alpha = persistence * news * (1 - falls) / (1 - kappa)
-        gamma = persistence * news * falls / kappa - alpha if self.asymmetric else None
-        return GarchProcess(
-            mu=centre + mu * scale,
-            omega=omega * scale**2,
-            alpha=alpha,
-            beta=persistence * (1 - news),
-            gamma=gamma,
-            shocks=self._shocks(x),
-            variance=variance,
-        )
+@lru_cache(maxsize=256)
+def _equation(model: Family, ar: int, zero_mean: bool) -> Equation:
+    p, q = model.orders
+    mean: dict[str, Any] = {
+        "ar": ar,
+        "ma": int(model.ma),
+        "in_mean": model.in_mean,
+        "zero_mean": zero_mean,
+    }
+    return Equation(dist=model.dist, p=int(p), q=int(q), **mean, **model.structure)
 
 
 @dataclass(frozen=True)
-class Igarch(Garch):
+class _WithOrders(Family):
+    p: int = option(1, _P)
+    q: int = option(1, _Q)
+
+    @property
+    def orders(self) -> tuple[int, int]:
+        return self.p, self.q
+
+
+@dataclass(frozen=True)
+class Garch(_WithOrders):
+    """h = omega + alpha e^2 + beta h (Bollerslev, 1986)."""
+
+    name = "garch"
+    title = "GARCH"
+    about = "Volatility rises after large moves and drifts back to its long-run level."
+    structure: ClassVar = {"kind": fk.THRESHOLD}
+
+
+@dataclass(frozen=True)
+class Igarch(Family):
     """GARCH(1,1) with alpha + beta = 1."""
 
     name = "igarch"
     title = "IGARCH"
     about = "Like GARCH, but a shock to volatility never fades, so there is no long-run level."
-    integrated = True
+    structure: ClassVar = {"kind": fk.THRESHOLD, "integrated": True}
 
 
 @dataclass(frozen=True)
-class Gjr(Garch):
-    """h_t = omega + (alpha + gamma [e_(t-1) < 0]) e_(t-1)^2 + beta h_(t-1)."""
+class Gjr(_WithOrders):
+    """h = omega + (alpha + gamma [e < 0]) e^2 + beta h (Glosten, Jagannathan and Runkle, 1993)."""
 
     name = "gjr"
     title = "GJR-GARCH"
     about = "Like GARCH, but a fall may raise volatility more than a rise of the same size."
-    asymmetric = True
+    structure: ClassVar = {"kind": fk.THRESHOLD, "asymmetric": True}
 
 
-@cache
-def _box(model: Garch, zero_mean: bool) -> tuple[Array, Array]:
-    """The lower and upper bounds of the search coordinates."""
-    mu = 0.0 if zero_mean else 1.0
-    log_skew = math.log(_MAX_SKEW) if model.dist == "skewt" else 0.0
-    low, high = np.array(
-        [
-            (-mu, mu),
-            (1e-8, 10.0),
-            (1.0, 1.0) if model.integrated else (0.0, _MAX_PERSISTENCE),
-            (0.0, 1.0),
-            (0.0, 1.0) if model.asymmetric else (0.5, 0.5),
-            (-log_skew, log_skew),
-            (0.0, 0.0) if model.dist == "normal" else (1 / _MAX_SHAPE, 1 / _MIN_SHAPE),
-        ]
-    ).T.copy()
-    return low, high
+@dataclass(frozen=True)
+class Egarch(_WithOrders):
+    """log h = omega + alpha (|z| - E|z|) + gamma z + beta log h (Nelson, 1991)."""
+
+    name = "egarch"
+    title = "EGARCH"
+    about = "Models the logarithm of the variance, with separate effects of a move's size and sign."
+    structure: ClassVar = {"kind": fk.LOG, "asymmetric": True}
 
 
-def _warnings(x: Array, low: Array, high: Array, converged: bool) -> tuple[str, ...]:
-    found = [] if converged else ["The likelihood search did not converge."]
-    for value, least, most, sentences in zip(
-        x.tolist(), low.tolist(), high.tolist(), _ON_BOUND, strict=True
-    ):
-        if least < most and value in (least, most):
-            found.append(sentences[value == most])
-    return tuple(found)
+@dataclass(frozen=True)
+class Aparch(_WithOrders):
+    """s^delta = omega + alpha (|e| - gamma e)^delta + beta s^delta (Ding, Granger and Engle,
+    1993)."""
+
+    name = "aparch"
+    title = "APARCH"
+    about = "An asymmetric GARCH that also estimates which power of volatility to model."
+    structure: ClassVar = {"kind": fk.POWER, "asymmetric": True}
 
 
-@dataclass(frozen=True, eq=False)
-class GarchProcess(SeriesProcess):
-    mu: float
-    omega: float
-    alpha: float
-    beta: float
-    gamma: float | None
-    shocks: Shocks
-    variance: float
-    """Tomorrow's conditional variance."""
+@dataclass(frozen=True)
+class Hentschel(Family):
+    """APARCH whose news curve may also shift sideways (Hentschel, 1995, with one power)."""
 
-    @property
-    def persistence(self) -> float:
-        extra = self.gamma * self.shocks.downside_share if self.gamma else 0.0
-        return self.alpha + self.beta + extra
+    name = "fgarch"
+    title = "Family GARCH"
+    about = "Hentschel's family: the response to news can both tilt and shift."
+    structure: ClassVar = {"kind": fk.POWER, "asymmetric": True, "shifted": True}
 
-    def params(self, assets: Assets) -> dict[str, float]:
-        params = {"mu": self.mu, "omega": self.omega, "alpha": self.alpha, "beta": self.beta}
-        return params | ({} if self.gamma is None else {"gamma": self.gamma}) | self.shocks.params()
 
-    def filter(self, series: Array) -> tuple[Array, Array, SeriesProcess]:
-        mu, omega, alpha, beta, gamma = self.mu, self.omega, self.alpha, self.beta, self.gamma
-        means, variances, following = gk.filter_days(
-            series.copy(), self.variance, mu, omega, alpha, gamma or 0.0, beta
-        )
-        return means, variances, GarchProcess(mu, omega, alpha, beta, gamma, self.shocks, following)
+@dataclass(frozen=True)
+class Component(Family):
+    """A quick GARCH around a slow trend q, whose parameters are rho and phi (Engle and Lee,
+    1999)."""
 
-    def expected(self, horizon: int) -> tuple[Array, Array]:
-        variances, persistence = [self.variance], self.persistence
-        for _ in range(horizon - 1):
-            variances.append(self.omega + persistence * variances[-1])
-        return np.full(horizon, self.mu), np.array(variances)
-
-    def responder(self, count: int) -> Callable[[Array], Array]:
-        variance = np.full(count, self.variance)
-
-        def respond(shocks: Array) -> Array:
-            nonlocal variance
-            e = np.sqrt(variance) * shocks
-            reaction = self.alpha + self.gamma * (e < 0) if self.gamma else self.alpha
-            variance = self.omega + reaction * e**2 + self.beta * variance
-            return self.mu + e
-
-        return respond
+    name = "csgarch"
+    title = "Component GARCH"
+    about = "Volatility moves quickly around a level that itself drifts slowly."
+    structure: ClassVar = {"kind": fk.COMPONENT}

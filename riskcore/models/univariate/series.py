@@ -2,12 +2,18 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
+from riskcore.data.panel import Panel
 from riskcore.kernel import Array
+from riskcore.models.fit import Estimate
+from riskcore.models.model import Model
 from riskcore.models.process import Process
 from riskcore.risk.laws import FactorLaw, Law, factor_risk
+from riskcore.stats.empirical import Empirical
 from riskcore.stats.shocks import Shocks
 
 
@@ -44,10 +50,16 @@ class SeriesProcess(Process):
         while True:
             yield respond(self.shocks.draw(rng, count))[:, None]
 
+    def standardised(self, series: Array) -> Array:
+        means, variances, _ = self.filter(series)
+        return (series - means) / np.sqrt(variances)
+
+    def daily_loglik(self, series: Array) -> Array:
+        means, variances, _ = self.filter(series)
+        return self.shocks.logpdf((series - means) / np.sqrt(variances)) - np.log(variances) / 2
+
     def loglik(self, returns: Array) -> float:
-        means, variances, _ = self.filter(returns[:, 0])
-        densities = self.shocks.logpdf((returns[:, 0] - means) / np.sqrt(variances))
-        return float(densities.sum() - np.log(variances).sum() / 2)
+        return float(self.daily_loglik(returns[:, 0]).sum())
 
     def risk_path(self, returns: Array, weights: Array, levels: Array) -> tuple[Array, Array]:
         means, variances, _ = self.filter(returns[:, 0])
@@ -57,3 +69,38 @@ class SeriesProcess(Process):
 
     def covariance_path(self, returns: Array, rows: np.ndarray, columns: np.ndarray) -> Array:
         return np.repeat(self.filter(returns[:, 0])[1][:, None], len(rows), axis=1)
+
+
+@dataclass(frozen=True)
+class SeriesModel(Model):
+    """A model of one series, which can also fit a margin or a factor of a larger model."""
+
+    one_series = True
+
+    @abstractmethod
+    def estimate_series(self, series: Array, *, zero_mean: bool = False) -> Estimate:
+        """An estimate whose processes are `SeriesProcess`es. A model may ignore `zero_mean`."""
+
+    def _estimate(self, sample: Panel) -> Estimate:
+        return self.estimate_series(sample.values[:, 0])
+
+
+def series_estimate(
+    start: SeriesProcess,
+    series: Array,
+    empirical: bool = False,
+    converged: bool = True,
+    warnings: tuple[str, ...] = (),
+) -> Estimate:
+    """Run `start` through the sample; with `empirical`, its residuals become its shocks."""
+    if empirical:
+        start = replace(start, shocks=Empirical.of(start.standardised(series)))  # type: ignore[type-var]
+    return Estimate(start, start.filter(series)[2], 0, converged, warnings)
+
+
+def processes(
+    estimates: list[Estimate],
+) -> tuple[tuple[SeriesProcess, ...], tuple[SeriesProcess, ...]]:
+    """The starts and the ends of one-series estimates."""
+    starts, ends = zip(*((estimate.start, estimate.end) for estimate in estimates), strict=True)
+    return cast(tuple[SeriesProcess, ...], starts), cast(tuple[SeriesProcess, ...], ends)

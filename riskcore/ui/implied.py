@@ -1,0 +1,78 @@
+"""Implied volatilities that the visitor has put in place of the model's."""
+
+from collections.abc import Hashable, Sequence
+
+import streamlit as st
+
+from riskcore.errors import listed
+from riskcore.ui import choices, show
+from riskcore.ui.analysis import Analysis
+from riskcore.ui.text import literal, percent
+
+_MOST_BOXES = 40
+
+
+def _parse(text: str) -> dict[Hashable, float]:
+    saved = choices.split_percents(text)
+    if not all(0.001 <= value <= 10 for value in saved.values()):
+        raise ValueError(text)
+    return saved
+
+
+def _saved() -> dict[Hashable, float]:
+    return choices.read("implied", "Implied volatilities", _parse(""), _parse)
+
+
+def put(volatilities: dict[Hashable, float]) -> None:
+    merged = _saved() | volatilities
+    kept = {name: max(value, 0.001) for name, value in merged.items() if value}
+    choices.put(implied=choices.join_percents(kept) or None)
+
+
+def in_use(assets: Sequence[Hashable]) -> tuple[tuple[Hashable, float], ...]:
+    """The yearly volatilities for these assets, with a sidebar reminder that they apply."""
+    chosen = tuple((name, value) for name, value in _saved().items() if name in assets)
+    if chosen:
+        st.caption(
+            literal(f"Implied volatility: {listed(f'{n} {percent(v, 1)}' for n, v in chosen)}.")
+        )
+        st.button(
+            "Use the model's volatilities",
+            on_click=choices.put,
+            kwargs={"implied": None},
+            width="stretch",
+        )
+    return chosen
+
+
+def editor(analysis: Analysis) -> None:
+    st.subheader("Use implied volatilities", anchor=False)
+    show.note(
+        "In percent a year. They replace the model's volatilities on the Overview, Scenarios and "
+        "Frontier pages; its correlations stay. Leave a box empty to keep the model's."
+    )
+    saved = dict(analysis.implied)
+    with st.container(horizontal=True):
+        for name in analysis.assets[:_MOST_BOXES]:
+            key = f"implied_{name}"
+            st.session_state[key] = saved[name] * 100 if name in saved else None
+            st.number_input(
+                literal(name),
+                0.1,
+                1000.0,
+                None,
+                format="%.1f",
+                key=key,
+                width=110,
+                placeholder="Model",
+                on_change=lambda n=name, k=key: put({n: (st.session_state[k] or 0) / 100}),
+            )
+    if saved:
+        with show.problems("info"):
+            covariance = (
+                analysis.forecast.covariance * analysis.frequency.per_year / analysis.horizon
+            )
+            show.note(
+                f"The resulting yearly covariance, with correlations from {analysis.model.label}:"
+            )
+            show.table(covariance.rename_axis("Asset"), "implied-covariance", "{:.4f}")
