@@ -26,7 +26,7 @@ with show.problems():
     show.answer(
         f"{counted(len(assets), 'asset')} with {frequency.name} {dataset.kind}, "
         f"{date_text(table.index[0])} to {date_text(table.index[-1])}. "
-        + (f"{counted(len(flaws), 'problem')} to look at." if flaws else "Nothing looks wrong.")
+        + (f"{counted(len(flaws), 'problem')} to look at." if flaws else "No flaws were found.")
     )
     usable = len(analysis.returns)
     show.figures(

@@ -21,9 +21,11 @@ analysis = open_page(
 risk, frequency, level = analysis.risk, analysis.frequency, analysis.level
 
 show.answer(
-    f"Over {frequency.ahead(analysis.horizon)} there is a {level_text(1 - level)} chance of losing "
-    f"more than {analysis.money(risk.var)}. If that happens, the loss averages "
-    f"{analysis.money(risk.cvar)}."
+    f"Over {frequency.ahead(analysis.horizon)} there is a {level_text(1 - level)} chance of "
+    f"{'losing more' if risk.var > 0 else 'gaining less'} than {analysis.money(risk.var, True)}. "
+    "If "
+    f"that happens, the {'loss' if risk.cvar > 0 else 'gain'} averages "
+    f"{analysis.money(risk.cvar, True)}."
 )
 show.figures(
     *context.risk_figures(analysis, risk),

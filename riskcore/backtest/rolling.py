@@ -61,7 +61,10 @@ class Backtest:
 
     def between(self, start: Any, end: Any) -> "Backtest":
         """The record from `start` to `end`, both included."""
-        forecasts, fits = self.forecasts.loc[start:end], self.fits
+        try:
+            forecasts, fits = self.forecasts.loc[start:end], self.fits
+        except (TypeError, ValueError):
+            raise InputError(f"The period is {start!r} to {end!r}. Give two dates.") from None
         if forecasts.empty:
             raise InputError("There are no forecasts in that period. Choose a wider one.")
         first, last = fits.index.searchsorted(forecasts.index[[0, -1]], side="right")
@@ -173,6 +176,8 @@ def backtest(
     """
     if not isinstance(model, Model):
         raise InputError(f"The model is {model!r}. Give a specification, such as model('garch').")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}. Give a function of (done, total).")
     panel, checked = as_panel(returns), as_levels(levels)
     panel, vector = modelled(model, panel, as_weights(weights, panel.assets))
     fits = fit_windows(model, panel, window, refit_every, expanding, progress)

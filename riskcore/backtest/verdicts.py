@@ -63,11 +63,7 @@ def tests_in_words(run: Backtest, level: float) -> pd.DataFrame:
     count, expected = int(hits.sum()), len(hits) * (1 - level)
     tally = f"{counted(count, 'violation')}, {expected:,.1f} expected"
     wording = {
-        "kupiec": (
-            "Rate (Kupiec)",
-            tally,
-            f"too {'many' if count > expected else 'few'}; {tally}",
-        ),
+        "kupiec": ("Rate (Kupiec)", tally, f"too {'many' if count > expected else 'few'}; {tally}"),
         "independence": (
             "Independence (Christoffersen)",
             "one violation does not predict the next",

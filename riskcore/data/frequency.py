@@ -29,6 +29,7 @@ class Frequency:
 DAILY = Frequency("daily", "day", 252, 5)
 EVERY_DAY = Frequency("daily", "day", 365, 1)
 WEEKLY = Frequency("weekly", "week", 52, 9)
+FORTNIGHTLY = Frequency("fortnightly", "fortnight", 26, 16)
 MONTHLY = Frequency("monthly", "month", 12, 32)
 QUARTERLY = Frequency("quarterly", "quarter", 4, 97)
 YEARLY = Frequency("yearly", "year", 1, 390)
@@ -39,7 +40,13 @@ def detect_frequency(dates: pd.Index) -> Frequency:
     if not isinstance(dates, pd.DatetimeIndex) or len(dates) < 2:
         return DAILY
     step = np.median(np.diff(calendar_days(dates)).astype(int))
-    for frequency, most_days in ((DAILY, 4), (WEEKLY, 18), (MONTHLY, 55), (QUARTERLY, 200)):
+    for frequency, most_days in (
+        (DAILY, 4),
+        (WEEKLY, 10),
+        (FORTNIGHTLY, 21),
+        (MONTHLY, 55),
+        (QUARTERLY, 200),
+    ):
         if step <= most_days:
             trades_at_weekends = frequency is DAILY and np.mean(dates.day_of_week >= 5) > 0.25
             return EVERY_DAY if trades_at_weekends else frequency

@@ -36,6 +36,21 @@ class Panel:
             self.values[start:stop], self.dates[start:stop], self.assets, self.kind, self.whole
         )
 
+    def _refuse_other_units(self, values: Array, kind: str) -> None:
+        if kind != self.kind:
+            raise InputError(
+                f"The new returns are {kind}, but the model was fitted to {self.kind} returns. "
+                "Give the same kind."
+            )
+        if not len(values):
+            return
+        ratio = np.median(np.abs(values)) / self.values.std()
+        if ratio > (30 if len(values) > 2 else 300) or (len(values) >= 10 and 0 < ratio < 1 / 80):
+            raise InputError(
+                f"The new returns are {ratio:.3g} times the size of the fitted ones, so they look "
+                "like prices or other units. Give returns in the same units."
+            )
+
     def extended(self, later: Any) -> "Panel":
         """This panel followed by later returns of the same assets, matched by name."""
         if isinstance(later, pd.Series) and len(self.assets) > 1:
@@ -54,6 +69,7 @@ class Panel:
                 f"fitted to {len(self.assets)}. Give one column per asset."
             )
         _refuse_gaps(values, dates, self.assets)
+        self._refuse_other_units(values, getattr(later, "attrs", {}).get("kind", self.kind))
         if not (isinstance(dates, pd.DatetimeIndex) and isinstance(self.dates, pd.DatetimeIndex)):
             joined = pd.RangeIndex(len(self.dates) + len(dates))
         elif len(dates) and dates.tz_localize(None)[0] <= self.dates.tz_localize(None)[-1]:
@@ -94,6 +110,9 @@ def as_panel(returns: Any, kind: str | None = None, units: str | None = None) ->
 
 def read_table(table: Any, what: str) -> tuple[Array, pd.Index, Assets]:
     """A private copy of a table's numbers, with its row and column labels, in date order."""
+    if hasattr(table, "frame") and hasattr(table, "notes"):
+        raise InputError(f"{what} are a whole reading, not a table. Give its .frame.")
+    table = with_dates(table)
     try:
         if not isinstance(table, pd.Series | pd.DataFrame):
             table = pd.DataFrame(np.asarray(table, dtype=float))
@@ -121,6 +140,22 @@ def read_table(table: Any, what: str) -> tuple[Array, pd.Index, Assets]:
         )
     _refuse_disorder(table.index, what)
     return values.reshape(len(table), len(assets)), table.index, assets
+
+
+def with_dates(table: Any) -> Any:
+    """The table with a real date index, if its labels are periods, dates or ISO text."""
+    index = table.index if isinstance(table, pd.Series | pd.DataFrame) else None
+    if isinstance(index, pd.PeriodIndex):
+        return table.set_axis(index.to_timestamp())
+    if (
+        index is not None
+        and not isinstance(index, pd.MultiIndex)
+        and len(index)
+        and index.dtype.kind == "O"
+    ):
+        dates = pd.to_datetime(index.astype(str).str[:10], format="%Y-%m-%d", errors="coerce")
+        return table if dates.hasnans else table.set_axis(dates)
+    return table
 
 
 def _refuse_disorder(dates: pd.Index, what: str) -> None:
@@ -171,6 +206,7 @@ def as_weights(weights: Weights, assets: Assets) -> Array:
         vector = np.array(weights, dtype=float, ndmin=1)
     except (TypeError, ValueError):
         raise InputError("The weights are not all numbers. Give fractions such as 0.25.") from None
+    vector = vector.ravel() if vector.size == max(vector.shape) else vector
     if vector.shape != (len(assets),):
         raise InputError(
             f"There are {counted(vector.size, 'weight')} for {counted(len(assets), 'asset')} "

@@ -57,6 +57,15 @@ def zero_prices(
     """
     one_of(str(convention), "convention", CONVENTIONS)
     one_of(units, "units", RATE_UNITS)
+    rates = pd.DataFrame(rates)
+    if tenors is not None and not (
+        isinstance(tenors, Mapping) and set(tenors) <= set(rates.columns)
+    ):
+        raise InputError(f"tenors is {tenors!r}. Map any of {listed(rates.columns)} to its years.")
+    if units == "fraction" and rates.abs().median().max() > 1:
+        raise InputError(
+            "As fractions, these rates are over 100% a year. They are probably percent."
+        )
     given = {name: (tenors or {}).get(name) or tenor_in(str(name)) for name in rates.columns}
     if unknown := [name for name, tenor in given.items() if tenor is None]:
         raise InputError(f"The tenor of {listed(unknown)} is unknown. Give it in years.")

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.data.frequency import DAILY, EVERY_DAY, calendar_days, date_text, detect_frequency
-from riskcore.data.panel import KINDS, read_table
+from riskcore.data.panel import KINDS, read_table, with_dates
 from riskcore.errors import InputError, counted, listed, one_of
 from riskcore.kernel import Array
 
@@ -23,6 +23,7 @@ def to_returns(prices: Any, kind: str = "simple", *, gaps: str = "drop") -> Any:
     """
     one_of(kind, "kind", KINDS)
     one_of(gaps, "gaps", ("drop", "keep"))
+    prices = with_dates(prices)
     if isinstance(getattr(prices, "index", None), pd.DatetimeIndex):
         prices = prices.sort_index(kind="stable")
     values, dates, assets = read_table(prices, "The prices")
@@ -45,6 +46,10 @@ def to_returns(prices: Any, kind: str = "simple", *, gaps: str = "drop") -> Any:
     returns = pd.DataFrame(moves, index=dates[1:], columns=getattr(prices, "columns", assets))
     skipped = _skips_periods(dates)
     notes = []
+    if skipped.all():
+        raise InputError(
+            "The dates are too far apart for any one frequency. Give evenly spaced ones."
+        )
     if skipped.any():
         notes.append(
             f"Left out {counted(int(skipped.sum()), 'return')} spanning a long break in the dates, "
@@ -70,8 +75,8 @@ def complete_rows(returns: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if not complete.any():
         raise InputError(
             "There is no date on which every asset has a return. "
-            f"{names[present.sum(axis=0).argmin()]} has the fewest: drop it, or choose dates and "
-            "a frequency that the assets share."
+            f"{names[present.sum(axis=0).argmin()]} has the fewest. Keep only assets whose dates "
+            "overlap and have the same frequency."
         )
     unit = detect_frequency(dates).unit
     starts, ends = present.argmax(axis=0), len(dates) - present[::-1].argmax(axis=0)

@@ -111,8 +111,9 @@ class Fit:
 
     def correlations(self, pairs: Sequence[tuple[Hashable, Hashable]]) -> pd.DataFrame:
         """Each day's conditional correlation, days x pairs of assets."""
+        covariances = self.covariances(pairs)
         first, second = (self.covariances([(pair[i], pair[i]) for pair in pairs]) for i in (0, 1))
-        return self.covariances(pairs) / np.sqrt(first.to_numpy() * second.to_numpy())
+        return covariances / np.sqrt(first.to_numpy() * second.to_numpy())
 
     def covariance_on(self, date: Any) -> pd.DataFrame:
         """The conditional covariance matrix of `date`, or of the last day before it."""

@@ -99,6 +99,8 @@ class Forecast:
         """
         vector, level = as_weights(weights, self.assets), as_level(level)
         if self.horizon > 1:
+            if whole_number(count, "count", 1) * (1 - level) < 2:
+                raise InputError(f"{count:,} scenarios leave no tail at this level. Ask for more.")
             return sample_risk(-self._draw(count, seed) @ vector, level, self.horizon)
         var, cvar = self._process.one_day().risk(vector, np.array([level]))
         return Risk(float(var[0]), float(cvar[0]), level, 1, "exact")

@@ -76,8 +76,12 @@ class Analysis:
     def subject(self) -> str:
         return str(self.assets[0]) if len(self.assets) == 1 else "The portfolio"
 
-    def money(self, fraction: float) -> str:
-        return text.money(fraction * self.value, self.dataset.currency)
+    def money(self, loss: float, unsigned: bool = False) -> str:
+        """A loss in money. A log loss x is the fraction 1 - exp(-x) of the value."""
+        fraction = -np.expm1(-loss) if self.kind == "log" else loss
+        return text.money(
+            (abs(fraction) if unsigned else fraction) * self.value, self.dataset.currency
+        )
 
     @property
     def scope(self) -> str:

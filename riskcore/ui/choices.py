@@ -32,6 +32,11 @@ def begin() -> None:
         st.query_params.from_dict(wanted)
 
 
+def too_long() -> list[str]:
+    """The choices that a reload would lose."""
+    return [key for key, text in _store().items() if len(text) > _LONGEST_IN_URL]
+
+
 def get(key: str) -> str | None:
     return _store().get(key)
 

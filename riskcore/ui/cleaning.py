@@ -1,7 +1,9 @@
 """The visitor's fixes: kept with the other choices, applied to the data, and listed."""
 
+import base64
 import json
 import math
+import zlib
 from collections.abc import Sequence
 from dataclasses import astuple
 from datetime import date
@@ -29,26 +31,32 @@ def _fingerprint(dataset: Dataset, asset: str) -> str:
     return digest(dataset.frame[[asset]].dropna())[:8]
 
 
+def _unpacked(text: str) -> bytes:
+    return zlib.decompressobj().decompress(base64.urlsafe_b64decode(text), 10_000_000)
+
+
 def _parse(text: str) -> Saved:
     saved = []
     try:
-        for fingerprint, action, asset, spans, factor in json.loads(text):
+        for fingerprint, action, asset, spans, factor in json.loads(_unpacked(text)):
             days = tuple((str(date.fromisoformat(a)), str(date.fromisoformat(b))) for a, b in spans)
             if action not in ACTIONS or not 0 < factor < math.inf or not (days or action == "drop"):
                 raise ValueError(action)
             saved.append((str(fingerprint), Fix(action, str(asset), days, factor)))
-    except TypeError:
+    except (TypeError, zlib.error):
         raise ValueError(text) from None
     return saved
 
 
 def _saved() -> Saved:
-    return choices.read("fixes", "Fixes", _parse("[]"), _parse)
+    nothing: Saved = []
+    return choices.read("fixes", "Fixes", nothing, _parse)
 
 
 def _save(saved: Saved) -> None:
     rows = [[fingerprint, *astuple(fix)] for fingerprint, fix in saved]
-    choices.put(fixes=json.dumps(rows, separators=(",", ":")) if rows else None)
+    packed = base64.urlsafe_b64encode(zlib.compress(json.dumps(rows).encode(), 9))  # to fit a URL
+    choices.put(fixes=packed.decode() if rows else None)
 
 
 def cleaned(dataset: Dataset) -> Dataset:

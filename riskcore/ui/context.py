@@ -5,7 +5,7 @@ import streamlit as st
 from riskcore.backtest.rolling import Backtest
 from riskcore.data.frequency import date_text
 from riskcore.errors import counted, listed
-from riskcore.risk.measures import Risk
+from riskcore.risk.measures import Risk, level_text
 from riskcore.ui import choices, show
 from riskcore.ui.analysis import Analysis, Rolling
 from riskcore.ui.text import percent
@@ -34,6 +34,8 @@ def data(analysis: Analysis) -> None:
     show.warnings(analysis.returns.attrs["notes"], "The data have gaps", serious=False)
     if changes := [fix.sentence for fix in analysis.dataset.fixes if fix.action != "accept"]:
         show.note(f"With {counted(len(changes), 'change')} made on the Data page.")
+    if abs((total := sum(analysis.holdings)) - 1) > 5e-4:
+        show.note(f"The weights add up to {percent(total, 1)}; the difference is cash.")
     if analysis.kind == "log" and len(analysis.assets) > 1:
         show.note("Weighting log returns only approximates the portfolio's gain or loss.")
 
@@ -51,6 +53,11 @@ def fit(analysis: Analysis) -> None:
             f"Forecasts use implied volatility for {listed(name for name, _ in analysis.implied)}."
         )
     heading = "Caution" if result.converged else "The fit did not converge"
+    if len(dates) * (1 - analysis.level) < 1:
+        st.warning(
+            f"{len(dates):,} returns are too few to show what a {level_text(analysis.level)} loss "
+            "looks like. Choose a longer period or a lower level."
+        )
     show.warnings(result.warnings, heading, serious=not result.converged)
     data(analysis)
 

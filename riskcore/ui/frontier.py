@@ -80,9 +80,10 @@ class FrontierView:
         """The weights of least CVaR with at least this mean return."""
         highest = self.frontier.points["mean"].iloc[-1]
         if yearly_return > highest + 5e-5:  # the highest is shown rounded
+            remedy = "Try History." if self.flat else "Ask for less, or add a higher-earning asset."
             raise InputError(
                 f"A return of {percent(yearly_return)} a year is out of reach: the highest is "
-                f"{percent(highest)}. Ask for less, or add an asset with a higher return."
+                f"{percent(highest)}. {remedy}"
             )
         scenarios, target = self.scenarios, min(yearly_return, highest) / self._per_year
         return cached(

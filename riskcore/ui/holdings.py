@@ -81,15 +81,27 @@ def _boxes(weights: dict[Hashable, float], everything: dict[Hashable, float]) ->
 
 
 def _grid(weights: dict[Hashable, float], everything: dict[Hashable, float]) -> None:
-    # The editor replays its edits on new data, so each set of weights gets its own editor.
-    key, names = f"weights_{hash(tuple(weights.items()))}", list(weights)
+    # The editor lays its edits over the table it began with, and loses focus if that table changes.
+    # So it starts afresh only when the weights were set somewhere else.
+    state, names = st.session_state, list(weights)
+    if state.get("grid_expects") != (names, choices.get("weights")):
+        state["grid_round"], state["grid_start"] = state.get("grid_round", 0) + 1, weights
+        state["grid_expects"] = (names, choices.get("weights"))
+    key, start = f"weights_{state['grid_round']}", state["grid_start"]
 
     def changed() -> None:
-        edits = st.session_state[key]["edited_rows"].items()
-        adopt(everything | {names[int(row)]: (cell["Weight"] or 0) / 100 for row, cell in edits})
+        edits = state[key]["edited_rows"].items()
+        adopt(
+            everything
+            | start
+            | {names[int(row)]: (cell["Weight"] or 0) / 100 for row, cell in edits}
+        )
+        state["grid_expects"] = (names, choices.get("weights"))
 
+    if key not in state:  # the editor was off screen and has forgotten its edits
+        start = state["grid_start"] = weights
     st.data_editor(
-        pd.DataFrame({"Asset": map(str, names), "Weight": [100 * w for w in weights.values()]}),
+        pd.DataFrame({"Asset": map(str, names), "Weight": [100 * w for w in start.values()]}),
         key=key,
         on_change=changed,
         hide_index=True,

@@ -16,6 +16,8 @@ _AUTOMATIC = {"": "Automatic"}
 
 
 def draw(dataset: Dataset | None, end: date) -> None:
+    if done := st.session_state.pop("holdings_done", None):
+        st.toast(done, icon=":material/check:")
     with st.popover("Import holdings", icon=":material/content_paste:", width="stretch"):
         pasted = st.text_area(
             "Holdings",
@@ -36,8 +38,6 @@ def draw(dataset: Dataset | None, end: date) -> None:
             decimal = st.selectbox(
                 "Decimal mark", list(marks), format_func=marks.__getitem__, key="holdings_decimal"
             )
-        if done := st.session_state.pop("holdings_done", None):
-            st.success(done)
         request = {"holdings_asked": True}
         st.button(
             "Use these holdings", type="primary", on_click=st.session_state.update, args=[request]
@@ -45,6 +45,10 @@ def draw(dataset: Dataset | None, end: date) -> None:
         if st.session_state.pop("holdings_asked", False):
             content = file.getvalue() if file else pasted.encode()
             try:
+                if file and pasted.strip():
+                    raise InputError(
+                        "There are both pasted holdings and a file. Clear one of them."
+                    )
                 st.session_state["holdings_done"] = _adopt(content, measure, decimal, dataset, end)
             except Question as error:
                 st.warning(literal(f"{error.question} Choose above."))

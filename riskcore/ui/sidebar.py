@@ -64,6 +64,8 @@ def draw() -> Analysis | None:
     weights = holdings.draw(assets)
     holdings_import.draw(dataset, end)
     volatilities = implied.in_use(assets)
+    if too_long := choices.too_long():
+        st.caption(literal(f"Too long for the URL, so lost on a reload: {listed(too_long)}."))
     st.caption(literal(dataset.source))
     colours = assign_colours(list(assets), st.session_state.setdefault("colour_slots", {}))
     return Analysis(

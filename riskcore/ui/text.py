@@ -14,7 +14,7 @@ def literal(text: object) -> str:
 
 
 def percent(value: float, digits: int = 2) -> str:
-    return f"{value:,.{digits}%}" if math.isfinite(value) else "–"
+    return f"{value:z,.{digits}%}" if math.isfinite(value) else "–"
 
 
 def money(amount: float, currency: str) -> str:

@@ -79,3 +79,16 @@ def test_every_page_fits_a_dark_phone(new_visitor):
         visitor.open("" if name == "Overview" else name.lower())
         expect(visitor.main.locator(".js-plotly-plot").first).to_be_visible()
         assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth"), name
+
+
+def test_many_weights_are_typed_in_a_row(new_visitor, prices):
+    visitor = new_visitor(viewport={"width": 1280, "height": 1400})
+    page = visitor.open(f"?model=ewma&tickers={','.join(prices.columns[:14])}").page
+    grid = visitor.sidebar.get_by_test_id("stDataFrame").bounding_box()
+    page.mouse.click(grid["x"] + 0.8 * grid["width"], grid["y"] + 50)
+    for weight in ("10", "20"):
+        page.keyboard.press("Enter")
+        page.locator(".gdg-input").fill(weight)
+        page.keyboard.press("Enter")
+        visitor.settle()
+    assert "AAPL%3A10%2CAMD%3A20%2C" in page.url

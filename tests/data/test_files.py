@@ -173,6 +173,29 @@ def test_thousands_or_decimals_is_asked_about_unless_the_file_settles_it():
     assert plain.frame.iloc[0, 0] == 119.38 and "“119.380” is a decimal" in " ".join(plain.notes)
 
 
+@pytest.mark.parametrize(
+    ("heading", "row", "expected"),
+    [
+        ("Date,TRDPRC_1,HIGH_1,LOW_1,OPEN_PRC", "1.5,4,1,3", {"TRDPRC_1": 1.5}),
+        ("date,1. open,4. close,5. adjusted close", "3,2,1.5", {"5. adjusted close": 1.5}),
+        ("Date,Gold Price,Oil Price,S&P 500", "1.5,2,3", {"Gold": 1.5, "Oil": 2, "S&P 500": 3}),
+        (
+            "End Date,1/15/2021\n\n,A US,B US\nDates,PX_LAST,PX_LAST",
+            "1.5,2",
+            {"A US": 1.5, "B US": 2},
+        ),
+        (",A,,B,\nDates,PX_LAST,PX_VOLUME,PX_LAST,PX_VOLUME", "1.5,9,2,9", {"A": 1.5, "B": 2}),
+        ("Date,AAPL,Volume", "1.5,900", {"AAPL": 1.5}),
+        ("snapped_at,price,market_cap,total_volume", "1.5,900,80", {"price": 1.5}),
+        ("Date,3M", "148.5", {"3M": 148.5}),
+        ("Date,KO,PEP,DGS10", "50.5,90,4", {"KO": 50.5, "PEP": 90}),
+    ],
+)
+def test_vendors_headings(heading, row, expected):
+    data = read(f"{heading}\n2021-01-13,{row}\n2021-01-14,{row}\n")
+    assert (data.kind, data.frame.iloc[0].to_dict()) == ("prices", expected)
+
+
 def test_returns_keep_their_units(five):
     for scale, units in ((1, "fraction"), (100, "percent")):
         data = read((scale * five).to_csv())
@@ -240,6 +263,8 @@ def test_files_merge_by_date_and_clashes_are_kept_apart():
     [
         ("", "empty"),
         ("Date,A\n", "No column of dates"),
+        ("Date,A\n04-Jan,1.5\n05-Jan,1.6\n", "that have a year"),
+        ("Date,A\n2024-01,0.91\n2024-02,0.62\n2024-03,0.43\n2024-04,1.05\n", "Set kind"),
         ("<html><body>Log in</body></html>", "web page"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\x01", "not text"),
         (b"PK\x03\x04broken", "damaged"),

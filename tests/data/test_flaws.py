@@ -102,6 +102,7 @@ LATEST = pd.Series({"AAPL": 100.0, "PETR4.SA": 20.0, "KO": np.nan})
         ("AAPL 0,75\nPETR4 0,25", None),
         ("Minha carteira\n\nAtivo;Peso\nAAPL;75,0\nPETR4;25,0\nTotal;100,0", None),
         ("Name\tTicker\tMarket value\nApple\tAAPL\t$1,500.00\nPetrobras\tPETR4\t$500.00", 2000),
+        ("Symbol,Book Value,Market Value\nAAPL,1,1500\nPETR4,9,500", 2000),
         ("Ticker,Shares\nAAPL,10\nPETR4,25\nAAPL,5", 2000),
     ],
 )
@@ -110,6 +111,11 @@ def test_holdings(text, value):
         {"AAPL": 0.75, "PETR4.SA": 0.25},
         value,
     )
+
+
+def test_a_side_column_makes_shorts():
+    held = read_holdings(b"Ticker,Side,Quantity\nAAPL,Long,30\nPETR4,Short,50")
+    assert held.portfolio(LATEST) == ({"AAPL": 1.5, "PETR4.SA": -0.5}, 2000)
 
 
 def test_cash_counts_towards_the_value():

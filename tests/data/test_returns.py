@@ -128,3 +128,19 @@ def test_the_digest_sees_one_changed_cell(prices):
 def test_exports_hold_no_formulas():
     text = to_csv(pd.DataFrame({"=A1": ["+1+1", "fine"], "x": [-1.5, 2]})).decode("utf-8-sig")
     assert text.split() == ["'=A1,x", "'+1+1,-1.5", "fine,2.0"]
+
+
+def test_dates_as_text_are_still_dates(prices):
+    recent = prices.iloc[-50:, :2]
+    backwards = recent.set_axis(recent.index.strftime("%F")).iloc[::-1]
+    assert rc.to_returns(backwards).to_numpy() == pytest.approx(rc.to_returns(recent).to_numpy())
+    assert len(rc.to_returns(prices.iloc[-1000::10])) == 99
+
+
+def test_an_update_refuses_other_units_and_kinds(five, prices):
+    fit, later = rc.model("ewma").fit(five.iloc[:-20]), five.iloc[-20:]
+    for bad in (100 * later, later / 100, prices[five.columns].iloc[-20:]):
+        with pytest.raises(rc.InputError, match="same units"):
+            fit.update(bad)
+    with pytest.raises(rc.InputError, match="same kind"):
+        fit.update(rc.to_returns(prices[five.columns].iloc[-21:], "log"))

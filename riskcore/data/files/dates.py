@@ -108,6 +108,8 @@ def _from_words(text: str) -> Readings:
         return {}
     month = _MONTHS[words[0]]
     if len(numbers) == 1:
+        if len(numbers[0]) < 4 and tokens[0] == numbers[0]:  # 04-Jan has a day but no year
+            return {}
         return _valid({_CERTAIN: (numbers[0], month, 1)})
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
     return _valid({_CERTAIN: (year, month, day)})

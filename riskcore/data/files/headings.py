@@ -47,7 +47,11 @@ def column_names(table: Table) -> tuple[dict[int, str], dict[int, str]]:
     others = [row for k, row in enumerate(rows) if k != main and any(row[j] for j in positions)]
     names = {j: tidy(cells[j]) or unnamed(j) for j in positions}
     repeated = len({names[j] for j in positions}) < len(positions)
-    for row in sorted(others, key=lambda row: not words.names_ticker(row[table.date_column])):
+
+    def likeness(row: list[str]) -> tuple[bool, int]:
+        return words.names_ticker(row[table.date_column]), len({row[j] for j in positions} - {""})
+
+    for row in reversed(sorted(others, key=likeness)):  # noqa: C413  # ties go to the nearest row
         if 2 * fields(cells) > len(positions) and (
             repeated or words.names_ticker(row[table.date_column])
         ):
@@ -73,4 +77,9 @@ def _split_headings(cells: dict[int, str]) -> tuple[dict[int, str], dict[int, st
         fields[j], owners[j] = map(tidy, way or (cell or unnamed(j), ""))
     kinds = {words.field_of(name) for name in fields.values()}
     usual = 2 * sum(map(bool, owners.values())) > sum(map(bool, cells.values()))
-    return (fields, owners) if usual and kinds & set(words.PRICE_FIELDS) else None
+    if not (usual and kinds & set(words.PRICE_FIELDS)):
+        return None
+    if len(kinds - {None}) == 1:  # beside "Gold Price" and "Oil Price", "S&P 500" is a price too
+        field = next(fields[j] for j in cells if owners[j])
+        return dict.fromkeys(cells, field), {j: owners[j] or fields[j] for j in cells}
+    return fields, owners

@@ -19,7 +19,10 @@ _HEADINGS = {
     "quantity": r"quantity|quantidade|qty|qtde?|shares|units|cantidad",
 }
 _NOT_AN_ASSET = re.compile(r"total.*|sum|soma")
-_TICKER = re.compile(r"\^?[^\W\d][\w.=&-]*|\d+\.[A-Za-z]+")
+_TICKER = re.compile(r"\^?[^\W\d][\w.=&-]*( [^\W\d]+)*|\d+\.[A-Za-z]+")
+_SHORT = {"short", "s", "sell", "sold", "vendido", "venda", "v"}
+_LONG = {"long", "l", "buy", "b", "bought", "comprado", "compra", "c", ""}
+_NOT_CURRENT = re.compile(r"\b(book|cost|custo|purchase|average|avg|gain|loss|change|day|price)\b")
 _EXAMPLE = "Give one holding a line, such as: AAPL 25%"
 
 
@@ -138,6 +141,12 @@ def read_holdings(
     amounts = pd.Series(values, cells.column(label, body).to_pylist())
     if amounts.isna().any():
         raise InputError(f"{listed(amounts.index[amounts.isna()])} has no number. {_EXAMPLE}")
+    for j in set(scanned) - set(numeric):  # a column that says which holdings are short
+        sides = np.array([words.fold(cell) for cell in cells.column(j, body).to_pylist()])
+        if set(sides) <= _SHORT | _LONG:
+            amounts[np.isin(sides, list(_SHORT))] = -amounts.abs()[
+                np.isin(sides, list(_SHORT))
+            ].to_numpy()
     in_percent = column.percent or (position < len(titles) and "%" in titles[position])
     measure = (
         measure or found or ("weight" if in_percent or abs(amounts.sum() - 1) < 0.005 else None)
@@ -154,6 +163,8 @@ def read_holdings(
 
 
 def _measure_of(title: str) -> str | None:
+    if _NOT_CURRENT.search(words.fold(title)):
+        return None
     if "%" in title:
         return "weight"
     return next(

@@ -10,13 +10,14 @@ import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from riskcore.data.files import words
+from riskcore.data.files.columns import choose, without_headings
 from riskcore.data.files.dates import readings
 from riskcore.data.files.headings import column_names, tidy, unnamed
 from riskcore.data.files.numbers import Converter, Numbers, scan
 from riskcore.data.files.options import DECIMALS, ReadOptions
 from riskcore.data.files.table import Table
 from riskcore.data.limits import check_cells, check_shape
-from riskcore.errors import InputError, Question, listed
+from riskcore.errors import InputError, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +45,18 @@ def extract(table: Table, options: ReadOptions, point_is_usual: bool) -> Series:
         options.decimal, proven, point_is_usual, lambda k: f"Row {table.rows[k] + 1:,}"
     )
     label = _label_column(table, names, scanned)
-    numeric = [j for j in numeric if j != label and not _is_row_number(names[j], table.columns[j])]
+    numeric = [j for j in numeric if j != label and not _is_row_number(j, names, table)]
     if not numeric:
         raise InputError("No column holds numbers. Give prices, returns or rates beside the dates.")
     notes = list(table.notes)
     if not any(names[j] != unnamed(j) for j in numeric):
         notes.append("There is no heading row, so columns are named by position.")
         numeric = (
-            numeric if options.column else _without_headings(numeric, scanned, converter, notes)
+            numeric if options.column else without_headings(numeric, scanned, converter, notes)
         )
-    chosen, quotes = _choose(numeric, names, owners, options.column, label is not None, notes)
+    chosen, quotes = choose(
+        {j: names[j] for j in numeric}, owners, options.column, label is not None, notes
+    )
     check_shape(assets=len(chosen))
     values = {j: converter.convert(scanned[j], names[j]) for j in chosen}
     notes += _number_notes([scanned[j] for j in chosen], converter)
@@ -96,8 +99,7 @@ def _refuse_side_by_side(table: Table, scanned: dict[int, Numbers]) -> None:
             ):
                 raise InputError(
                     f"Column {j + 1} holds a second list of dates that differs from the first. "
-                    "Save "
-                    "each date-and-price pair as its own file; files are merged by date."
+                    "Save each date-and-price pair as its own file; files are merged by date."
                 )
 
 
@@ -108,16 +110,13 @@ def _same_dates(column: pa.Array, table: Table, found: list[set], own: list) -> 
     return all(not cell or day in readings(cell).values() for day, cell in rest)
 
 
-def _is_row_number(name: str, column: pa.Array) -> bool:
-    first = [str(cell) for cell in column[:20].to_pylist()]
-    counts = [[str(k + start) for k in range(len(first))] for start in (0, 1)]
-    return first in counts and words.fold(name).split(" ")[0] in (
-        "column",
-        "unnamed",
-        "index",
-        "obs",
-        "",
-    )
+def _is_row_number(position: int, names: dict[int, str], table: Table) -> bool:
+    """A rising column of whole numbers that has no real heading and stands before the dates."""
+    first = [str(cell).removesuffix(".0") for cell in table.columns[position][:20].to_pylist()]
+    nameless = words.fold(names[position]).split(" ")[0] in ("column", "unnamed", "index", "obs")
+    if not (nameless and position < table.date_column and all(map(str.isdecimal, first))):
+        return False
+    return bool((np.diff(list(map(int, first))) > 0).all())
 
 
 def _label_column(table: Table, names: dict[int, str], scanned: dict[int, Numbers]) -> int | None:
@@ -149,90 +148,6 @@ def _label_column(table: Table, names: dict[int, str], scanned: dict[int, Number
     labels = len(table.columns[best].unique())
     # A ticker called CODE or NAME in a wide table has a different number on every row.
     return None if scanned[best].is_numeric and not repeats and labels > 1 else best
-
-
-def _without_headings(
-    numeric: list[int], scanned: dict[int, Numbers], converter: Converter, notes: list[str]
-) -> list[int]:
-    """Drop constant columns, and recognise a single quote by how its columns bracket each other."""
-    values = {j: converter.convert(scanned[j], unnamed(j)) for j in numeric}
-    moving = [j for j in numeric if np.nanmin(values[j]) < np.nanmax(values[j])] or numeric
-    if constant := [unnamed(j) for j in numeric if j not in moving]:
-        notes.append(f"Left out, as constant: {listed(constant)}.")
-    if len(moving) > 6:
-        return moving
-    quotes = np.array([values[j] for j in moving])
-    quotes = quotes[:, np.isfinite(quotes).all(axis=0)]
-    if len(moving) == 2 and ((quotes[0] <= quotes[1]) & (quotes[1] < 1.01 * quotes[0])).all():
-        notes.append(
-            f"The columns look like a bid and an ask; the ask, {unnamed(moving[1])}, is used."
-        )
-        return moving[1:]
-    if len(moving) >= 4 and quotes.size:
-        first, high, low, last = quotes[:4]
-        if (
-            (low <= np.minimum(first, last))
-            & (high >= np.maximum(first, last))
-            & (high < 1.5 * low)
-        ).mean() > 0.95:
-            adjusted = len(moving) == 6 and np.median(quotes[4] / last) <= 1
-            close = moving[4 if adjusted else 3]
-            notes.append(
-                f"The columns look like open, high, low and close; {unnamed(close)} is used."
-            )
-            return [close]
-    return moving
-
-
-def _choose(
-    numeric: list[int],
-    names: dict[int, str],
-    owners: dict[int, str],
-    wanted: str | None,
-    long: bool,
-    notes: list[str],
-) -> tuple[dict[int, str], bool]:
-    """The columns to read with their assets' names, and whether they are known to be prices."""
-    fields = {j: words.field_of(names[j]) for j in numeric}
-    offered: dict[object, str] = {names[j]: names[j] for j in numeric}
-    if wanted is not None:
-        found = [j for j in numeric if names[j] == wanted]
-        if not found:
-            raise InputError(f"There is no column {wanted}. Choose from {listed(offered, 12)}.")
-        return {j: owners.get(j) or names[j] for j in found[: 1 if long else None]}, fields[
-            found[0]
-        ] in words.PRICE_FIELDS
-    kinds = set(fields.values()) - {None}
-    priced = [j for j in numeric if fields[j] in words.PRICE_FIELDS]
-    # LOW and OPEN are also tickers, so a table counts as quotes only on more evidence than that.
-    recognised = sum(kind is not None for kind in fields.values())
-    is_quote = len(kinds) > 1 and (2 * recognised > len(numeric) or {"high", "low"} <= kinds)
-    if priced and (is_quote or long or owners or len(numeric) == 1):
-        best: dict[str, int] = {}
-        for j in sorted(priced, key=lambda j: words.PRICE_FIELDS.index(str(fields[j]))):
-            best.setdefault("" if long else owners.get(j, ""), j)
-        if not owners and not long and len({names[j] for j in priced}) < len(priced):
-            raise InputError(
-                "Several columns have the same heading. Add a row that names the assets."
-            )
-        chosen = {
-            j: owner or names[j] for owner, j in sorted(best.items(), key=lambda item: item[1])
-        }
-        used = listed(dict.fromkeys(names[j] for j in chosen))
-        if stray := [names[j] for j in numeric if owners and not owners[j]]:
-            notes.append(f"Left out, as no asset's price: {listed(stray)}.")
-        adjusted = all(fields[j] == "adjusted" for j in chosen)
-        caution = "" if adjusted else " Check that they are adjusted for splits and dividends."
-        notes.append(f"Prices come from {used}.{caution}")
-        return chosen, True
-    if len(numeric) > 1 and (long or is_quote):
-        generic = [j for j in numeric if words.is_generic(names[j])]
-        if long and len(generic) == 1:
-            return {generic[0]: names[generic[0]]}, False
-        raise Question(
-            "No column is named as a closing price. Which one should be read?", "column", offered
-        )
-    return {j: names[j] for j in numeric}, False
 
 
 def _distinct(chosen: dict[int, str], notes: list[str]) -> list[str]:

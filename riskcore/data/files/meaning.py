@@ -1,6 +1,7 @@
 """Whether a table holds prices, returns or rates, and in which units."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,14 @@ from riskcore.data.files.layout import Series
 from riskcore.data.files.options import UNITS, ReadOptions
 from riskcore.data.files.words import fold
 from riskcore.data.frequency import detect_frequency
-from riskcore.data.price_data import PriceData
+from riskcore.data.price_data import KINDS, PriceData
 from riskcore.data.rates import tenor_in
 from riskcore.errors import Question, counted, listed
 
-_RATE = re.compile(r"\b(yields?|rates?|taxas?|juros|selic|cdi|libor|euribor|sofr|fedfunds|dff)\b")
-_NOT_A_RATE = re.compile(r"\b(exchange|cambio|fx|etf|fund|index|indice|price|preco|high yield)\b")
+_RATE = re.compile(
+    r"\b(yields?|rates?|taxas?|juros|selic|cdi|libor|euribor|sofr|fedfunds|dff|tnx|tyx|fvx|irx|usgg\w+)\b"
+)
+_NOT_A_RATE = re.compile(r"\b(exchange|cambio|fx|etf|fund|price|preco|high yield)\b")
 _RETURN = re.compile(r"\b(returns?|ret|retornos?|rendements?|renditen?)\b")
 _MISSING_RETURNS = (-99.99, -999.0)  # Kenneth French's data library
 
@@ -22,6 +25,11 @@ _MISSING_RETURNS = (-99.99, -999.0)  # Kenneth French's data library
 def interpret(series: Series, options: ReadOptions, context: str) -> PriceData:
     """`context` is the file's name and titles, which can tell log returns from simple ones."""
     frame, notes = series.frame.sort_index(kind="stable"), list(series.notes)
+    if in_points := all(
+        re.search(r"\b(bps?|basis points)\b", fold(name)) for name in frame.columns
+    ):
+        frame, series = frame / 100, replace(series, percent=in_points)
+        notes.append("Basis points were turned into percent.")
     swings = _swings(
         frame.mask(frame.isin(_MISSING_RETURNS)) if (frame.min() < -99).any() else frame
     )
@@ -30,6 +38,12 @@ def interpret(series: Series, options: ReadOptions, context: str) -> PriceData:
         if not options.kind and swings.any() and not swings.all():
             notes.append(f"Left out, as returns among prices: {listed(frame.columns[swings])}.")
             frame = frame.loc[:, ~swings]
+        yields = [
+            name for name in frame if re.match("dgs|dtb", name.lower()) and tenor_in(name, True)
+        ]
+        if yields and not options.kind:
+            notes.append(f"Left out, as interest rates among prices: {listed(yields)}.")
+            frame = frame.drop(columns=yields)
         return PriceData(frame, kind, [*notes, "The numbers are read as prices."])
     if kind == "rates":
         clear = series.percent or frame.abs().median().max() > 0.3
@@ -76,15 +90,23 @@ def _kind(frame: pd.DataFrame, series: Series, swings: np.ndarray) -> str:
         and not _NOT_A_RATE.search(name)
         for name, raw in zip(names, frame.columns, strict=True)
     ]
-    if size < 300 and (series.percent or 2 * sum(named) > len(named)):
+    if frame.abs().median().max() < 70 and (series.percent or 2 * sum(named) > len(named)):
         return "rates"
     if size < 50 and len(frame) > 20:
         steps = np.diff(frame.to_numpy(), axis=0)
         unchanged = (steps == 0).sum() / max((~np.isnan(steps)).sum(), 1)
-        # A policy rate moves in rare steps, and no price spends long below zero.
-        if 0.9 < unchanged < 1 or (frame < 0).sum().sum() > 0.05 * frame.count().sum():
+        if 0.9 < unchanged < 1:  # a policy rate moves in rare steps
             return "rates"
+    # No price spends long below zero, or changes by a quarter on most dates.
+    negative = (frame < 0).sum().sum() > 0.05 * frame.count().sum() and len(frame) > 20
+    if size < 50 and not swings.any() and (negative or _leaps(frame)):
+        answers: dict[object, str] = {kind: kind.capitalize() for kind in KINDS}
+        raise Question("The numbers do not move as prices do. What are they?", "kind", answers)
     return "prices"
+
+
+def _leaps(frame: pd.DataFrame) -> bool:
+    return len(frame) > 3 and bool((frame.pct_change().abs().median() > 0.25).all())
 
 
 def _return_units(frame: pd.DataFrame) -> str:

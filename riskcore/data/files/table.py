@@ -102,7 +102,7 @@ def _date_column(sample: list[list[str]]) -> tuple[int, bool]:
         raise NoTable(
             "No column of dates with numbers beside it was found. Give one row per date, with "
             "dates "
-            "such as 2024-01-31 under the heading Date."
+            "that have a year, such as 2024-01-31, under the heading Date."
         )
     return max(scores, key=scores.__getitem__)
 

@@ -26,10 +26,7 @@ PERSISTENT = "Persistence is at its upper bound: volatility barely reverts."
 _ON_BOUND = (
     ("mu is at its lower bound.", "mu is at its upper bound."),
     ("omega is at its bound of 0: volatility has no floor.", "omega is at its upper bound."),
-    (
-        "Persistence is at its bound of 0: volatility is constant.",
-        PERSISTENT,
-    ),
+    ("Persistence is at its bound of 0: volatility is constant.", PERSISTENT),
     (
         "alpha is at its bound of 0: large moves do not raise volatility.",
         "beta is at its bound of 0: only the last move matters.",

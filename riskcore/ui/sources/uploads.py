@@ -8,6 +8,7 @@ import streamlit as st
 
 from riskcore.data import limits
 from riskcore.data.dataset import Dataset
+from riskcore.data.files.columns import EVERY_COLUMN
 from riskcore.data.files.grid import sheet_names
 from riskcore.data.files.options import DATE_ORDERS, DECIMALS, SEPARATORS, UNITS, ReadOptions
 from riskcore.data.files.reader import Part, merge, read_parts
@@ -172,7 +173,11 @@ def show_reading() -> None:
 def _corrections(upload: Upload, parts: list[Part]) -> None:
     offers: dict[str, tuple[str, dict[Any, str]]] = {
         "kind": ("The numbers are", {kind: kind.capitalize() for kind in KINDS}),
-        "column": ("Column", {name: name for part in parts for name in part.columns[:200]}),
+        "column": (
+            "Column",
+            {EVERY_COLUMN: "Each is an asset"}
+            | {n: n for part in parts for n in part.columns[:200]},
+        ),
         "date_order": ("Date order", DATE_ORDERS),
         "decimal": ("Decimal mark", DECIMALS),
     }
