@@ -12,7 +12,7 @@ from riskcore.data.panel import Assets, Panel
 from riskcore.errors import InputError, listed, whole_number
 from riskcore.kernel import Array
 from riskcore.lazy import lazy
-from riskcore.models.forecast import MAX_HORIZON, Forecast
+from riskcore.models.forecast import MAX_HORIZON, Forecast, covariance_table
 from riskcore.models.process import Process
 
 
@@ -128,7 +128,23 @@ class Fit:
         process, returns = self.in_sample
         if day:
             process = process.advance(returns[:day])
-        return pd.DataFrame(process.total_covariance(1), list(self.assets), list(self.assets))
+        return covariance_table(process.total_covariance(1), self.assets)
+
+    def day_weights(self) -> pd.Series:
+        """How much each day counted as news: below 1 where a robust model took it for a jump."""
+        start, returns = self.in_sample
+        return pd.Series(start.day_weights(returns), self.dates)
+
+    def average_correlation(self, most_dates: int = 300) -> pd.Series:
+        """The mean conditional correlation of all pairs, on evenly spaced days."""
+        process, returns = self.in_sample
+        step, size, means = -(-len(returns) // most_dates), len(self.assets), []
+        for start in range(0, len(returns), step):
+            covariance = process.total_covariance(1)
+            inverse = 1 / np.sqrt(np.maximum(np.diag(covariance), 1e-300))
+            means.append((inverse @ covariance @ inverse - size) / max(size * (size - 1), 1))
+            process = process.advance(returns[start : start + step])
+        return pd.Series(means, self.dates[::step])
 
     @property
     def in_sample(self) -> tuple[Process, Array]:

@@ -15,10 +15,22 @@ from riskcore.models.process import Process
 from riskcore.models.rescaled import Rescaled
 from riskcore.risk.laws import Law, SampleLaw
 from riskcore.risk.measures import Risk, as_level, sample_risk
+from riskcore.stats.matrices import is_definite
 
 MAX_HORIZON = 250
 DEFAULT_SCENARIOS = 50_000
 _MAX_CELLS = 200_000_000  # scenarios x assets: 1.6 GB a copy
+
+
+def covariance_table(matrix: Array, assets: Assets) -> pd.DataFrame:
+    """Every covariance leaves through here, so none that is returned is singular."""
+    if not is_definite(matrix, 1e-12):
+        raise InputError(
+            f"This model's covariance of {len(assets):,} assets is singular: it rests on too few "
+            "days, or an asset is still or a mix of others, so some portfolio would seem riskless. "
+            "Choose cDCC, which shrinks it, or O-GARCH."
+        )
+    return pd.DataFrame((matrix + matrix.T) / 2, list(assets), list(assets))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +53,15 @@ class Forecast:
     @property
     def covariance(self) -> pd.DataFrame:
         """The covariance of the sum of daily returns. It leaves out compounding."""
-        names = list(self.assets)
-        return pd.DataFrame(self._process.total_covariance(self.horizon), names, names)
+        return covariance_table(self._process.total_covariance(self.horizon), self.assets)
+
+    def portfolio_volatility(self, weights: Weights = None) -> float:
+        """A portfolio's standard deviation over the horizon. It exists even where the
+        covariance is singular."""
+        vector = as_weights(weights, self.assets)
+        return (
+            max(float(vector @ self._process.total_covariance(self.horizon) @ vector), 0.0) ** 0.5
+        )
 
     @property
     def volatility(self) -> Any:

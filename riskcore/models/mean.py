@@ -117,7 +117,7 @@ class Autoregression(Process):
         lags, assets = self.recent.shape
         return self.coefficients[1:].reshape(lags, assets, assets)
 
-    def _means(self, returns: Array) -> Array:
+    def means(self, returns: Array) -> Array:
         history = np.concatenate([self.recent, returns[:-1]])
         return _design(history, len(self.recent)) @ self.coefficients
 
@@ -139,7 +139,7 @@ class Autoregression(Process):
 
     def advance(self, returns: Array) -> Process:
         recent = np.concatenate([self.recent, returns])[len(returns) :].copy()
-        residuals = self.residuals.advance(returns - self._means(returns))
+        residuals = self.residuals.advance(returns - self.means(returns))
         return Autoregression(self.coefficients, recent, residuals)
 
     def one_day(self) -> Law:
@@ -167,13 +167,16 @@ class Autoregression(Process):
         return self._respond(self.residuals.simulate(rng, count))
 
     def loglik(self, returns: Array) -> float:
-        return self.residuals.loglik(returns - self._means(returns))
+        return self.residuals.loglik(returns - self.means(returns))
 
     def risk_path(self, returns: Array, weights: Array, levels: Array) -> tuple[Array, Array]:
-        means = self._means(returns)
+        means = self.means(returns)
         var, cvar = self.residuals.risk_path(returns - means, weights, levels)
         gains = (means @ weights)[:, None]
         return var - gains, cvar - gains
 
+    def day_weights(self, returns: Array) -> Array:
+        return self.residuals.day_weights(returns - self.means(returns))
+
     def covariance_path(self, returns: Array, rows: np.ndarray, columns: np.ndarray) -> Array:
-        return self.residuals.covariance_path(returns - self._means(returns), rows, columns)
+        return self.residuals.covariance_path(returns - self.means(returns), rows, columns)

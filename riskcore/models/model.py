@@ -77,10 +77,16 @@ class Model(ABC):
                 "one column or the portfolio's own returns, or choose a model of several assets."
             )
         if len(returns) < (needed := self.min_days(len(assets))):
+            crowded = len(returns) >= 100 and len(assets) > 20
+            other = (
+                "cDCC or O-GARCH, which suit many assets"
+                if crowded
+                else "a simpler model such as EWMA"
+            )
             raise InputError(
                 f"{self.label} needs at least {needed:,} returns for "
                 f"{counted(len(assets), 'asset')}, but there are {len(returns):,}. "
-                "Choose a longer period, or a simpler model such as EWMA."
+                f"Choose a longer period, or {other}."
             )
         _refuse_redundant(returns, assets)
         return self._estimate(sample)

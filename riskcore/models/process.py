@@ -42,6 +42,10 @@ class Process(ABC):
         """The log-likelihood of these days; NaN for a model with no density."""
         return math.nan
 
+    def day_weights(self, returns: Array) -> Array:
+        """How much each day counts as news: below 1 where a robust model took it for a jump."""
+        return np.ones(len(returns))
+
     def total_covariance(self, horizon: int) -> Array:
         """The covariance of the sum of the coming days' returns."""
         return np.asarray(sum(covariance for _, covariance in self.daily_moments(horizon)))

@@ -6,31 +6,27 @@ from types import MappingProxyType
 from typing import Any
 
 from riskcore.errors import InputError, listed, one_of
+from riskcore.models.correlation.dcc import Ccc, Cdcc, Dcc
 from riskcore.models.ewma import Ewma
 from riskcore.models.factor.gogarch import GoGarch
+from riskcore.models.factor.orthogonal import OEwma, OGarch
 from riskcore.models.historical import Historical
 from riskcore.models.model import Model
 from riskcore.models.moving import DeltaNormal, MovingAverage
-from riskcore.models.univariate import garch, static
+from riskcore.models.univariate.parts import ONE_SERIES
 
 _REGISTERED: tuple[type[Model], ...] = (
     GoGarch,
+    Cdcc,
+    Dcc,
+    Ccc,
+    OGarch,
+    OEwma,
     Ewma,
     Historical,
     MovingAverage,
     DeltaNormal,
-    garch.Garch,
-    garch.Igarch,
-    garch.Gjr,
-    garch.Egarch,
-    garch.Aparch,
-    garch.Component,
-    garch.Hentschel,
-    static.Student,
-    static.CornishFisher,
-    static.Kernel,
-    static.PeaksOverThreshold,
-    static.Brownian,
+    *ONE_SERIES,
 )
 MODELS: Mapping[str, type[Model]] = MappingProxyType({spec.name: spec for spec in _REGISTERED})
 

@@ -50,8 +50,12 @@ def tail_means(scales: Array, shocks: Sequence[Shocks], level: float) -> Array:
 
 
 def _nodes(shocks: Sequence[Shocks]) -> tuple[Array, Array]:
+    """Shocks x nodes, padded with nodes of no mass."""
     nodes = [shock.nodes() for shock in shocks]
-    return np.array([points for points, _ in nodes]), np.array([masses for _, masses in nodes])
+    table = np.zeros((2, len(nodes), max(len(points) for points, _ in nodes)))
+    for k, (points, masses) in enumerate(nodes):
+        table[0, k, : len(points)], table[1, k, : len(points)] = points, masses
+    return table[0], table[1]
 
 
 def _spacing(scales: Array, shocks: Sequence[Shocks]) -> Array:

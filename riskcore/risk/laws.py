@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -86,30 +86,51 @@ class EllipticalLaw(Law):
 
 @dataclass(frozen=True, eq=False)
 class FactorLaw(Law):
-    """returns = mean + loadings @ z, with independent shocks z."""
+    """returns = mean + loadings @ z + specific x (independent normal noise), with independent z."""
 
     mean: Array
     loadings: Array
     shocks: Sequence[Shocks]
+    specific: Array | None = None
+
+    def _terms(self, weights: Array) -> tuple[Array, Sequence[Shocks]]:
+        return with_specific((weights @ self.loadings)[None], self.shocks, self.specific, weights)
 
     def risk(self, weights: Array, levels: Array) -> tuple[Array, Array]:
-        var, cvar = factor_risk((weights @ self.loadings)[None], self.shocks, levels)
+        var, cvar = factor_risk(*self._terms(weights), levels)
         return var[0] - weights @ self.mean, cvar[0] - weights @ self.mean
 
     def tail_returns(self, weights: Array, level: float) -> Array:
-        exposures = weights @ self.loadings
-        if _has_closed_form(self.shocks):
-            _, cvar = factor_risk(exposures[None], self.shocks, np.array([level]))
+        (exposures,), shocks = self._terms(weights)
+        if _has_closed_form(shocks):
+            _, cvar = factor_risk(exposures[None], shocks, np.array([level]))
             means = -exposures * cvar.item() / (exposures @ exposures)
         else:
-            means = tail_means(-exposures, self.shocks, level)
-        return self.mean + self.loadings @ means
+            means = tail_means(-exposures, shocks, level)
+        if self.specific is None:
+            return self.mean + self.loadings @ means
+        return (
+            self.mean
+            + self.loadings @ means[:-1]
+            + weights * self.specific**2 * means[-1] / exposures[-1]
+        )
 
     def shifted(self, mean: Array) -> Law:
-        return FactorLaw(self.mean + mean, self.loadings, self.shocks)
+        return replace(self, mean=self.mean + mean)
 
     def scaled(self, scales: Array) -> Law:
-        return FactorLaw(self.mean * scales, self.loadings * scales[:, None], self.shocks)
+        specific = None if self.specific is None else self.specific * scales
+        return FactorLaw(self.mean * scales, self.loadings * scales[:, None], self.shocks, specific)
+
+
+def with_specific(
+    exposures: Array, shocks: Sequence[Shocks], specific: Array | None, weights: Array
+) -> tuple[Array, Sequence[Shocks]]:
+    """A portfolio's share of the assets' own noise is one more normal term."""
+    if specific is None:
+        return exposures, shocks
+    noise = np.full(len(exposures), np.linalg.norm(weights * specific))
+    return np.column_stack([exposures, noise]), [*shocks, Normal()]
 
 
 def factor_risk(exposures: Array, shocks: Sequence[Shocks], levels: Array) -> tuple[Array, Array]:

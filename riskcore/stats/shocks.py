@@ -13,6 +13,8 @@ from riskcore.lazy import lazy
 
 DISTRIBUTIONS = {"normal": "Normal", "t": "Student t", "skewt": "Skew-t", "empirical": "Empirical"}
 
+MIN_SHAPE, MAX_SHAPE, MAX_SKEW = 2.1, 200.0, 5.0
+
 # Midpoint quadrature on the half-line: fine near zero, reaching a million for heavy tails.
 _STEPS = (np.arange(480) + 0.5) * 0.0068
 _HALF_LINE = 4 * np.sinh(np.sinh(_STEPS))

@@ -209,9 +209,10 @@ class Analysis:
     @lazy
     def volatility(self) -> float:
         """The portfolio's one-period standard deviation, scaled to a year."""
-        weights = self.model_weights
-        variance = weights @ self.forecast_over(1).covariance.to_numpy() @ weights
-        return float(np.sqrt(max(variance, 0) * self.frequency.per_year))
+        return (
+            self.forecast_over(1).portfolio_volatility(self.model_weights)
+            * self.frequency.per_year**0.5
+        )
 
     @lazy
     def contributions(self) -> pd.Series:

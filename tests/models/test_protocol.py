@@ -15,6 +15,12 @@ VARIANTS = [
     rc.model("gogarch", lags=2, rotation="mm", dist="t"),
     rc.model("gogarch", dist="normal"),
     rc.model("gogarch", dist="empirical"),
+    rc.model("gogarch", rotation="ml", factor="gjr", dist="normal"),
+    rc.model("cdcc", robust=True, shrinkage="nonlinear"),
+    rc.model("dcc", dynamics="asymmetric", dist="empirical", margin="gjr", lags=1),
+    rc.model("dcc", dynamics="ewma", margin="ewma", dist="normal"),
+    rc.model("ogarch", groups=2, share=0.7, dist="empirical"),
+    rc.model("garch", robust=True),
     rc.model("gjr", dist="empirical"),
     rc.model("gjr", lags=1, ma=1, p=2, q=2, dist="t"),
     rc.model("garch", in_mean=True, dist="normal"),
@@ -122,7 +128,11 @@ def test_the_seed_decides_the_scenarios(model, data):
 
 def test_fast_paths_equal_stepping_day_by_day(model, data, weights):
     process, later = model.estimate(as_panel(data.iloc[:600])).end, data.to_numpy()[600:625]
-    levels, rows, columns = np.array([0.95, 0.99]), np.array([0, -1]), np.array([0, 0])
+    levels, rows, columns = (
+        np.array([0.95, 0.99]),
+        np.array([0, len(weights) - 1]),
+        np.array([0, 0]),
+    )
     assert np.array(process.risk_path(later, weights, levels)) == pytest.approx(
         np.array(Process.risk_path(process, later, weights, levels))
     )

@@ -11,10 +11,9 @@ from riskcore.kernel import Array
 from riskcore.lazy import lazy
 from riskcore.models.univariate import family_kernel as fk
 from riskcore.models.univariate.series import SeriesProcess
-from riskcore.stats.shocks import Normal, Shocks, SkewT, StudentT
+from riskcore.stats.optimise import MAX_PERSISTENCE
+from riskcore.stats.shocks import MAX_SHAPE, MAX_SKEW, MIN_SHAPE, Normal, Shocks, SkewT, StudentT
 
-MAX_PERSISTENCE = 0.9999
-MIN_SHAPE, MAX_SHAPE, MAX_SKEW = 2.1, 200.0, 5.0
 Params = dict[str, float]
 _PATHS = 20_000
 
@@ -235,15 +234,13 @@ class FamilyProcess(SeriesProcess):
                 self.theta[fk.OMEGA] + (alpha * squares + gamma * falls + beta) @ v, v[:-1]
             )
 
-    def total_covariance(self, horizon: int) -> Array:
-        """With an ARMA mean, each day's residual also moves the days after it."""
+    def effects(self, horizon: int) -> Array:
         from scipy.signal import lfilter  # slow to import
 
         ar, ma = (
             self.theta[k : k + n] for k, n in ((fk.AR, self.equation.ar), (fk.MA, self.equation.ma))
         )
-        effects = lfilter([1, *ma], [1, *-ar], np.ones(horizon))[::-1]
-        return np.array([[effects**2 @ self.expected(horizon)[1]]])
+        return lfilter([1, *ma], [1, *-ar], np.ones(horizon))[::-1]
 
     def at_variance(self, variance: float) -> "FamilyProcess":
         """The same process with every past and coming variance set to this one."""

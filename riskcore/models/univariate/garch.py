@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
 
+from riskcore.errors import InputError
 from riskcore.kernel import Array
 from riskcore.models.fit import Estimate
 from riskcore.models.mean import LAGS, check_lags, choose_lags, days_for_mean
 from riskcore.models.model import Option, option
 from riskcore.models.univariate import family_kernel as fk
+from riskcore.models.univariate.bip import fit_bip
 from riskcore.models.univariate.equation import Equation
 from riskcore.models.univariate.likelihood import fit_family
 from riskcore.models.univariate.quick import fit_quickly
@@ -21,6 +23,11 @@ DIST = Option(
     DISTRIBUTIONS,
     "Student t adds heavy tails; skew-t also lets falls and rises differ. Empirical resamples the "
     "model's own residuals: filtered historical simulation.",
+)
+ROBUST = Option(
+    "Robust to jumps",
+    {False: "No", True: "Yes"},
+    "Caps how far one day can move the estimates and forecasts.",
 )
 _MA = Option(
     "Past residuals in the mean", {0: "None", 1: "1", 2: "2"}, "The MA order of an ARMA mean."
@@ -75,7 +82,9 @@ class Family(SeriesModel):
         plain = not (equation.ar or self.ma or self.in_mean) and self.orders == (1, 1)
         fit = fit_quickly if plain and equation.kind == fk.THRESHOLD else fit_family
         start, converged, warnings = fit(equation, series)
-        return series_estimate(start, series, self.dist == "empirical", converged, warnings)
+        return series_estimate(
+            start, series, self.dist if self.dist == "empirical" else None, converged, warnings
+        )
 
 
 @lru_cache(maxsize=256)
@@ -108,6 +117,26 @@ class Garch(_WithOrders):
     title = "GARCH"
     about = "Volatility rises after large moves and drifts back to its long-run level."
     structure: ClassVar = {"kind": fk.THRESHOLD}
+
+    robust: bool = option(False, ROBUST)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.robust and (self.lags or self.ma or self.in_mean or self.orders != (1, 1)):
+            raise InputError(
+                "Robust GARCH is (1,1) with a constant mean. Reset those options, or turn robust "
+                "off."
+            )
+
+    @property
+    def label(self) -> str:
+        return f"{'BIP-' * self.robust}{super().label}"
+
+    def estimate_series(self, series: Array, *, zero_mean: bool = False) -> Estimate:
+        if not self.robust:
+            return super().estimate_series(series, zero_mean=zero_mean)
+        start, converged, warnings = fit_bip(series, zero_mean)
+        return series_estimate(start, series, self.dist, converged, warnings)
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,10 @@ import numpy as np
 from riskcore.data.panel import Assets
 from riskcore.kernel import Array
 from riskcore.models.univariate import garch_kernel as gk
-from riskcore.models.univariate.equation import (
-    MAX_PERSISTENCE,
-    MAX_SHAPE,
-    MAX_SKEW,
-    MIN_SHAPE,
-    Equation,
-)
+from riskcore.models.univariate.equation import Equation
 from riskcore.models.univariate.series import SeriesProcess
-from riskcore.stats.shocks import Shocks
+from riskcore.stats.optimise import MAX_PERSISTENCE
+from riskcore.stats.shocks import MAX_SHAPE, MAX_SKEW, MIN_SHAPE, Shocks
 
 NOT_CONVERGED = "The likelihood search did not converge."
 PERSISTENT = "Persistence is at its upper bound: volatility barely reverts."
@@ -96,6 +91,16 @@ def _box(equation: Equation) -> tuple[Array, Array]:
     return low, high
 
 
+def bound_warnings(name: str, news: float, persistence: float, converged: bool) -> tuple[str, ...]:
+    """For a recursion whose coefficient on news is called `name`."""
+    found = {
+        NOT_CONVERGED: not converged,
+        f"{name} is at its bound of 0: news has no effect.": news < 1e-7,
+        "Persistence is at its upper bound.": persistence > MAX_PERSISTENCE - 1e-7,
+    }
+    return tuple(sentence for sentence, applies in found.items() if applies)
+
+
 def _warnings(x: Array, low: Array, high: Array, converged: bool) -> tuple[str, ...]:
     found = [] if converged else [NOT_CONVERGED]
     for value, least, most, sentences in zip(
@@ -131,7 +136,7 @@ class GarchProcess(SeriesProcess):
         means, variances, following = gk.filter_days(
             series.copy(), self.variance, mu, omega, alpha, gamma or 0.0, beta
         )
-        return means, variances, GarchProcess(mu, omega, alpha, beta, gamma, self.shocks, following)
+        return means, variances, type(self)(mu, omega, alpha, beta, gamma, self.shocks, following)
 
     def expected(self, horizon: int) -> tuple[Array, Array]:
         variances, persistence = [self.variance], self.persistence

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
+from scipy import optimize
 
 from riskcore.data.panel import Panel
 from riskcore.kernel import Array
@@ -14,7 +15,7 @@ from riskcore.models.model import Model
 from riskcore.models.process import Process
 from riskcore.risk.laws import FactorLaw, Law, factor_risk
 from riskcore.stats.empirical import Empirical
-from riskcore.stats.shocks import Shocks
+from riskcore.stats.shocks import MAX_SHAPE, MAX_SKEW, MIN_SHAPE, Normal, Shocks, SkewT, StudentT
 
 
 class SeriesProcess(Process):
@@ -33,6 +34,14 @@ class SeriesProcess(Process):
     @abstractmethod
     def responder(self, count: int) -> Callable[[Array], Array]:
         """A function that takes one day's shocks for `count` paths and gives its returns."""
+
+    def effects(self, horizon: int) -> Array:
+        """What each coming day's residual adds to the total return; 1 unless the mean has
+        memory."""
+        return np.ones(horizon)
+
+    def total_covariance(self, horizon: int) -> Array:
+        return np.array([[self.effects(horizon) ** 2 @ self.expected(horizon)[1]]])
 
     def advance(self, returns: Array) -> "SeriesProcess":
         return self.filter(returns[:, 0])[2]
@@ -85,16 +94,33 @@ class SeriesModel(Model):
         return self.estimate_series(sample.values[:, 0])
 
 
+def fit_shocks(dist: str, z: Array) -> Shocks:
+    """The distribution of this kind that best fits standardised residuals."""
+    if dist in ("normal", "empirical"):
+        return Normal() if dist == "normal" else Empirical.of(z)
+    sample, skewed = z[:: len(z) // 50_000 + 1], dist == "skewt"
+
+    def law(x: Array) -> Shocks:
+        return SkewT(1 / x[0], x[1]) if skewed else StudentT(1 / x[0])
+
+    limits = [(1 / MAX_SHAPE, 1 / MIN_SHAPE), (1 / MAX_SKEW, MAX_SKEW)][: 1 + skewed]
+    found = optimize.minimize(
+        lambda x: -law(x).logpdf(sample).mean(), [0.15, 1.0][: 1 + skewed], bounds=limits, tol=1e-12
+    )
+    return law(found.x)
+
+
 def series_estimate(
     start: SeriesProcess,
     series: Array,
-    empirical: bool = False,
+    dist: str | None = None,
     converged: bool = True,
     warnings: tuple[str, ...] = (),
 ) -> Estimate:
-    """Run `start` through the sample; with `empirical`, its residuals become its shocks."""
-    if empirical:
-        start = replace(start, shocks=Empirical.of(start.standardised(series)))  # type: ignore[type-var]
+    """Run `start` through the sample; with `dist`, shocks of that kind are fitted to its
+    residuals."""
+    if dist:
+        start = replace(start, shocks=fit_shocks(dist, start.standardised(series)))  # type: ignore[type-var]
     return Estimate(start, start.filter(series)[2], 0, converged, warnings)
 
 

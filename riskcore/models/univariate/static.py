@@ -11,12 +11,11 @@ from riskcore.data.panel import Assets, Panel
 from riskcore.errors import InputError
 from riskcore.kernel import Array
 from riskcore.models.fit import Estimate
-from riskcore.models.univariate.equation import MAX_SHAPE, MIN_SHAPE
 from riskcore.models.univariate.quick import NOT_CONVERGED
 from riskcore.models.univariate.series import SeriesModel, SeriesProcess
 from riskcore.stats import density
 from riskcore.stats.empirical import SCORES, Tabulated, rearranged
-from riskcore.stats.shocks import Shocks, StudentT
+from riskcore.stats.shocks import MAX_SHAPE, MIN_SHAPE, Shocks, StudentT
 
 _TAIL_SHARE, _HEAVIEST_TAIL = 0.1, 0.49  # at 0.5 the variance is infinite
 

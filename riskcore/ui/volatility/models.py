@@ -28,7 +28,7 @@ _COLUMNS = {
 
 def report_of(view: Analysis) -> Report | None:
     model = view.model
-    if not isinstance(model, Family):
+    if not isinstance(model, Family) or getattr(model, "robust", False):
         return None
     start, returns = view.fit.in_sample
     return cached(
@@ -39,7 +39,10 @@ def report_of(view: Analysis) -> Report | None:
 def fit_report(view: Analysis) -> None:
     report = report_of(view)
     if report is None:
-        st.info(f"{view.model.title} has no estimates to report. Choose a GARCH model above.")
+        st.info(
+            f"{view.model.label} is not fitted by likelihood, so it has no report. Choose another "
+            "model above."
+        )
         return
     with st.spinner("Testing the fit…"):
         checks = report.checks

@@ -1,0 +1,1 @@
+"""Models that join one-series margins by a correlation matrix."""

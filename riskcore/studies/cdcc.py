@@ -1,0 +1,140 @@
+"""Classical against robust cDCC on contaminated data (Pinheiro, 2022, chapters 5 and 6)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from riskcore.data.panel import Panel, as_panel
+from riskcore.kernel import Array, kernel
+from riskcore.models.correlation.dcc import Cdcc
+from riskcore.models.correlation.process import Correlated
+from riskcore.models.univariate.static import Steady
+from riskcore.stats.matrices import unit_diagonal
+from riskcore.stats.shocks import Normal
+
+A, B = 0.10, 0.80
+_GARCH = np.array([[0.10, 0.10], [0.10, 0.20], [0.80, 0.70]])  # omega, alpha and beta by asset
+_MEANS = np.array([0.05, -0.05])
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    returns: Array
+    jumps: np.ndarray
+    """Which days were hit."""
+    covariance: Array
+    """The true covariance of the day after the last."""
+
+
+@kernel
+def _mix(fresh: Array, a: float, b: float, seed: int) -> Array:
+    """v_t ~ N(0, Q_t) from draws of N(0, S). Q_t is a multiple of S plus the outer products of
+    past v, so a draw from it is a fresh one plus a random mix of the past: no factorisation."""
+    np.random.seed(seed)  # noqa: NPY002
+    v, share = np.empty(fresh.shape), 1.0
+    for t in range(len(v)):
+        for i in range(len(v[t])):
+            v[t, i] = share**0.5 * fresh[t, i]
+        weight = a
+        for past in range(t - 1, -1, -1):
+            if weight < 1e-12:
+                break
+            amount = weight**0.5 * np.random.standard_normal()  # noqa: NPY002
+            for i in range(len(v[t])):
+                v[t, i] += amount * v[past, i]
+            weight *= b
+        share = 1 - a - b + b * share
+    return v
+
+
+def simulate_shocks(
+    rng: np.random.Generator, days: int, loadings: Array, a: float = A, b: float = B
+) -> tuple[Array, Array]:
+    """Normal cDCC shocks whose target has one factor, and the correlation of the following day."""
+    own = rng.standard_normal((days, len(loadings))) * np.sqrt(1 - loadings**2)
+    v = _mix(rng.standard_normal((days, 1)) * loadings + own, a, b, int(rng.integers(2**31)))
+    z, q = np.empty_like(v), np.ones(len(loadings))
+    for t in range(days):
+        z[t], q = v[t] / np.sqrt(q), 1 - a - b + a * v[t] ** 2 + b * q
+    target = np.outer(loadings, loadings) + np.diag(1 - loadings**2)
+    aged = v * np.sqrt(a * b ** np.arange(days)[::-1, None])
+    share = b**days + (1 - a - b) * (1 - b**days) / (1 - b)
+    return z, unit_diagonal(share * target + aged.T @ aged)
+
+
+def two_assets(rng: np.random.Generator, days: int, share: float, size: float) -> Sample:
+    """Chapter 5: evenly spaced jumps, up in the first asset and down in the second; 40% hit
+    both."""
+    z, correlation = simulate_shocks(rng, days, np.full(2, 0.4**0.5))
+    spreads, h = np.empty((days, 2)), np.ones(2)
+    for t in range(days):
+        spreads[t] = np.sqrt(h)
+        h = _GARCH[0] + (_GARCH[1] * z[t] ** 2 + _GARCH[2]) * h
+    jumps = np.zeros(days, dtype=bool)
+    if count := round(share * days):
+        jumps[((np.arange(count) + 0.5) * days / count).astype(int)] = True
+    patterns = np.array([[1, -1], [1, 0], [0, -1]])[rng.choice(3, count, p=[0.4, 0.3, 0.3])]
+    z[jumps] += size * patterns
+    return Sample(_MEANS + spreads * z, jumps, correlation * np.sqrt(np.outer(h, h)))
+
+
+def many_assets(
+    rng: np.random.Generator,
+    assets: int,
+    days: int,
+    share: float,
+    size: float,
+    a: float = A,
+    b: float = B,
+) -> Sample:
+    """Chapter 6: unit variances; a share of the assets jumps on two days running, and near the
+    end."""
+    z, correlation = simulate_shocks(rng, days, rng.normal(0.5, 0.1, assets).clip(0.1, 0.9), a, b)
+    jumps, hit = np.zeros(days, dtype=bool), round(share * assets)
+    jumps[[days // 2 - 1, days // 2, days - 2]] = hit > 0
+    z[jumps, :hit] += size
+    return Sample(z, jumps, correlation)
+
+
+def fit_both(sample: Sample, known_variances: bool) -> dict[str, Correlated]:
+    """The classical and the robust process, each as it stands before the first day."""
+    panel: Panel = as_panel(sample.returns, "log", "percent")
+    fitted = {}
+    for name, model in (("Classical", Cdcc("normal")), ("Robust", Cdcc("normal", robust=True))):
+        if known_variances:
+            margins = (Steady(0.0, 1.0, Normal()),) * len(panel.assets)
+            fitted[name] = model.correlate(panel.values, margins, panel.assets)[0]
+        else:
+            fitted[name] = model.estimate(panel).start  # type: ignore[assignment]
+    return fitted
+
+
+def losses(estimate: Array, truth: Array) -> dict[str, float]:
+    """Section 5.3.3: the variance increase of Engle, Ledoit and Wolf (2019) as a log, the true
+    variance of the minimum-variance portfolio over the least possible, and the Frobenius norm."""
+    inverse, true_inverse = np.linalg.inv(estimate), np.linalg.inv(truth)
+    increase = np.sum(inverse @ truth * inverse) * np.trace(true_inverse) / np.trace(inverse) ** 2
+    weights = inverse.sum(axis=1) / inverse.sum()
+    return {
+        "Variance increase": float(np.log(increase)),
+        "Variance ratio": float(weights @ truth @ weights * true_inverse.sum()),
+        "Frobenius": float(np.linalg.norm(estimate - truth)),
+    }
+
+
+def replicate(design: tuple[int, int, float, float], seed: int) -> list[dict[str, float | str]]:
+    """One sample of (assets, days, share hit, jump size), judged for each estimator."""
+    assets, days, share, size = design
+    rng = np.random.default_rng([seed, assets, round(100 * share)])
+    sample = two_assets(rng, days, share, size) if assets == 2 else many_assets(rng, *design)
+    rows: list[dict[str, float | str]] = []
+    for name, start in fit_both(sample, assets > 2).items():
+        row = start.named | losses(
+            start.advance(sample.returns).total_covariance(1), sample.covariance
+        )
+        if name == "Robust":
+            flagged = start.day_weights(sample.returns) < 1
+            row["Sensitivity"] = flagged[sample.jumps].mean() if sample.jumps.any() else np.nan
+            row["Specificity"] = 1 - flagged[~sample.jumps].mean()
+        rows.append({"Estimator": name, **row})
+    return rows
