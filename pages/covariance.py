@@ -3,30 +3,29 @@
 import streamlit as st
 
 import riskcore as rc
-from riskcore.charts.series import heat_map, lines
-from riskcore.stats.matrices import mean_correlation, to_correlation
-from riskcore.ui import choices, context, show
+from riskcore.stats.matrices import condition, mean_correlation, to_correlation
+from riskcore.ui import choices, context, show, sidebar
+from riskcore.ui.covariance import paths, structure
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 
-MOST_LINES = 10
+ILL_CONDITIONED = 1e4
 
-analysis = open_page("Covariance", "How do the assets move together?")
+analysis = open_page("Covariance", "How do the assets move together, and does the model fit?")
 if len(analysis.assets) == 1:
     raise rc.InputError("A covariance needs two assets, but only one is chosen. Add a ticker.")
 if not analysis.sees_assets:
     st.info(
-        f"{analysis.model.title} models one series and has no covariances, so this page uses EWMA."
+        f"{analysis.model.title} models one series and has no covariances, so this page uses cDCC."
     )
-    analysis = analysis.using(rc.model("ewma"))
+    analysis = analysis.using(rc.model("cdcc"))
 
-fit, frequency = analysis.fit, analysis.frequency
-per_year, names = frequency.per_year, {name: str(name) for name in analysis.assets}
-forecast = analysis.forecast_over(1)
-volatility = forecast.volatility * per_year**0.5
-now, usual = (
-    mean_correlation(m) for m in (to_correlation(forecast.covariance), analysis.returns.corr())
+frequency, forecast = analysis.frequency, analysis.forecast_over(1)
+volatility, correlation = (
+    forecast.volatility * frequency.per_year**0.5,
+    to_correlation(forecast.covariance),
 )
+now, usual = mean_correlation(correlation), mean_correlation(analysis.returns.corr())
 
 show.answer(
     f"For {frequency.ahead(1)} the assets' average correlation is {now:.2f}, against {usual:.2f} "
@@ -37,51 +36,33 @@ show.figures(
     ("Highest volatility (a year)", percent(volatility.max(), 1), str(volatility.idxmax())),
     ("Lowest volatility (a year)", percent(volatility.min(), 1), str(volatility.idxmin())),
 )
-labels = ["Volatility", "Correlation", "Covariance", "Heat map"]
-volatilities, correlations, covariances, matrix = choices.tabs("covariance_tab", labels)
+if (ratio := condition(correlation.to_numpy())) > ILL_CONDITIONED:
+    st.warning(
+        f"The correlation matrix is badly conditioned: one mix of the assets varies {ratio:,.0f} "
+        "times as much as another. Hedged portfolios may look safer than they are. cDCC with "
+        "nonlinear shrinkage, or O-GARCH keeping 95% or less, is steadier."
+    )
 
-if volatilities.open:
-    with volatilities:
-        first = analysis.assets[:MOST_LINES]
-        shown = choices.several("lines", "Assets", names, first, max_selections=MOST_LINES)
-        table = fit.volatilities()[shown] * per_year**0.5
-        show.chart(lines(table, "Volatility (a year)", ".1%", analysis.colours), "volatilities")
-        show.download(table.rename_axis("Date"), "volatilities")
+other = None
+with st.popover("Overlay a second model", icon=":material/stacked_line_chart:"):
+    titles = {name: spec.title for name, spec in rc.MODELS.items() if not spec.one_series}
+    if name := choices.select("other", "Second model", {"": "No overlay"} | titles, ""):
+        other = analysis.using(sidebar.pick_options(rc.model(name), "other_"))
 
-for tab, title, number_format, measure in (
-    (correlations, "Correlation", ".2f", fit.correlations),
-    (covariances, "Covariance (a year)", ".3f", lambda pairs: fit.covariances(pairs) * per_year),
-):
-    if tab.open:
-        with tab:
-            left, right = st.columns([1, 3])
-            with left:
-                base = choices.select("base", "Asset", names, analysis.assets[0])
-            with right:
-                others = {name: label for name, label in names.items() if name != base}
-                first = tuple(others)[:4]
-                shown = choices.several("with", "With", others, first, max_selections=MOST_LINES)
-            if shown:
-                table = measure([(base, name) for name in shown]).set_axis(shown, axis=1)
-                show.chart(lines(table, title, number_format, analysis.colours), "pairs")
-                show.download(table.add_prefix(f"{base} with ").rename_axis("Date"), "pairs")
-
-if matrix.open:
-    with matrix:
-        left, right = st.columns([3, 1], vertical_alignment="bottom")
-        earliest, latest = fit.dates[0].date(), fit.dates[-1].date()
-        with left:
-            day = choices.day("on", "Date", latest, earliest, latest, widget=st.slider)
-        with right:
-            kinds = {"correlation": "Correlation", "covariance": "Covariance"}
-            kind = choices.segments("matrix", "Show", kinds, "correlation")
-        table = fit.covariance_on(str(day)) * per_year
-        if kind == "correlation":
-            show.chart(heat_map(table := to_correlation(table), "Correlation"), "matrix")
-        else:
-            show.chart(heat_map(table, "Covariance (a year)", ".3f"), "matrix")
-        show.download(table.rename_axis("Asset"), f"{kind}-{day}")
-
+show.tabs(
+    "covariance_tab",
+    {
+        "Volatility": lambda: paths.volatilities(analysis, other),
+        "Correlation": lambda: paths.pairs(analysis, other, correlation=True),
+        "Covariance": lambda: paths.pairs(analysis, other, correlation=False),
+        "Average": lambda: paths.average(analysis, other),
+        "Heat map": lambda: paths.matrix(analysis),
+        "Factors": lambda: structure.factors(analysis),
+        "Diagnostics": lambda: structure.diagnostics(analysis),
+    },
+)
+if other:
+    show.warnings(other.fit.warnings, f"About {other.model.title}", not other.fit.converged)
 context.fit(analysis)
 show.method(
     r"""
@@ -90,7 +71,12 @@ parameters come from the whole period, so these lines describe the past; the Bac
 true forecasts. Volatilities are scaled to a year by the square root of time, covariances by time.
 
 - **GO-GARCH** writes returns as a fixed mix $Z$ of independent factors, each with a GARCH(1,1)
-  variance $h_{i,t}$, so $\Sigma_t = Z\,\mathrm{diag}(h_t)\,Z'$.
+  variance $h_{i,t}$, so $\Sigma_t = Z\,\mathrm{diag}(h_t)\,Z'$. **O-GARCH** and **O-EWMA** take
+  principal components as the factors.
+- **CCC, DCC and cDCC** join each asset's own volatility with a correlation matrix,
+  $\Sigma_t=D_tR_tD_t$. In DCC, $R_t$ is $Q_t=(1-a-b)S+a\,z_{t-1}z_{t-1}'+b\,Q_{t-1}$ scaled to a
+  unit
+  diagonal. The robust cDCC caps what one day can add.
 - **EWMA** updates $\Sigma_t=\lambda\Sigma_{t-1}+(1-\lambda)\,r_{t-1}r_{t-1}'$.
 - **Historical simulation** uses the covariance of all the days so far.
 """

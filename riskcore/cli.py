@@ -5,7 +5,9 @@ import sys
 from collections.abc import Sequence
 
 import riskcore
-from riskcore.errors import InputError
+from riskcore.errors import InputError, whole_number
+from riskcore.parallel import workers
+from riskcore.studies.catalogue import STUDIES
 
 
 def _port(text: str) -> int:
@@ -20,6 +22,15 @@ def _start_app(arguments: argparse.Namespace) -> None:
     launch(arguments.port, open_browser=not arguments.no_browser)
 
 
+def _study(arguments: argparse.Namespace) -> None:
+    study = STUDIES[arguments.name]
+    with workers(arguments.workers) as executor:
+        repeats = whole_number(arguments.repeats or study.repeats, "--repeats", 2)
+        print(
+            study.run(repeats, executor, None).to_string(index=False, float_format="{:.4g}".format)
+        )
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "riskcore", description="Portfolio risk. With no command, starts the dashboard."
@@ -30,6 +41,11 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=_port, help="default: 8501, or the next free port")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
     app.set_defaults(run=_start_app)
+    study = commands.add_parser("study", help="run a simulation study")
+    study.add_argument("name", choices=STUDIES)
+    study.add_argument("--repeats", type=int, help="samples for each design; default: the paper's")
+    study.add_argument("--workers", type=int, help="default: all cores")
+    study.set_defaults(run=_study)
     return parser
 
 

@@ -10,6 +10,7 @@ from riskcore.charts.theme import (
     GREY,
     ORANGE,
     PALETTE,
+    RED,
     Colours,
     canvas,
     dated,
@@ -25,7 +26,7 @@ _LABELLED_CELLS = 12
 
 def lines(table: pd.DataFrame, title: str, y_format: str, colours: Colours) -> go.Figure:
     """One line per column. A column with no colour of its own takes the next in the palette."""
-    figure = canvas(y_title=title)
+    figure = canvas(y_title=plain(title))
     for k, (name, series) in enumerate(table.items()):
         figure.add_scatter(
             **dated(thinned(series, _MOST_POINTS // table.shape[1])),
@@ -34,6 +35,28 @@ def lines(table: pd.DataFrame, title: str, y_format: str, colours: Colours) -> g
             line={"width": 1.4, "color": colours.get(name, PALETTE[k % len(PALETTE)])},
         )
     return through_time(figure, y_format).update_layout(showlegend=True)
+
+
+def overlay(figure: go.Figure, table: pd.DataFrame) -> None:
+    """Add a dotted twin to each line of a figure from `lines`."""
+    for twin, (name, series) in zip(figure.data, table.items(), strict=False):
+        line = {"width": 1.4, "color": twin.line.color, "dash": "dot"}
+        points = dated(thinned(series, _MOST_POINTS // (2 * table.shape[1])))
+        figure.add_scatter(**points, name=plain(name), mode="lines", line=line)
+
+
+def mark_days(figure: go.Figure, weights: pd.Series, name: str) -> None:
+    """Ticks along the bottom of a figure through time."""
+    figure.add_scatter(
+        **dated(weights * 0 + 0.02),
+        customdata=weights.to_numpy(np.float32),
+        name=name,
+        mode="markers",
+        marker={"symbol": "line-ns-open", "color": RED, "size": 9},
+        hovertemplate="weight %{customdata:.0%}",
+        yaxis="y2",
+    )
+    figure.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False})
 
 
 def coverage(shares: pd.DataFrame) -> go.Figure:
@@ -56,7 +79,7 @@ def coverage(shares: pd.DataFrame) -> go.Figure:
 def heat_map(matrix: pd.DataFrame, title: str, number_format: str = ".2f") -> go.Figure:
     """A matrix on a scale centred on zero, with its numbers where they fit."""
     reach = float(np.nanmax(np.abs(matrix.to_numpy())))
-    figure = canvas(height=min(max(360, 26 * len(matrix)), 760))
+    figure = canvas(height=min(max(360, 26 * len(matrix)), max(760, min(11 * len(matrix), 1100))))
     figure.add_heatmap(
         z=matrix.to_numpy(np.float32),
         x=[plain(name) for name in matrix.columns],
@@ -64,9 +87,15 @@ def heat_map(matrix: pd.DataFrame, title: str, number_format: str = ".2f") -> go
         zmin=-reach,
         zmax=reach,
         colorscale=DIVERGING,
-        colorbar={"title": {"text": title, "side": "right"}, "thickness": 12},
+        colorbar={
+            "title": {"text": title, "side": "right"},
+            "thickness": 12,
+            "tickformat": number_format,
+        },
         texttemplate=f"%{{z:{number_format}}}" if max(matrix.shape) <= _LABELLED_CELLS else None,
         hovertemplate=f"%{{y}}, %{{x}}: %{{z:{number_format}}}<extra></extra>",
     )
+    if 30 < len(matrix) <= 100:
+        figure.update_yaxes(tickfont_size=9, dtick=1).update_xaxes(tickfont_size=9)
     figure.update_xaxes(type="category", showgrid=False)
     return figure.update_yaxes(type="category", autorange="reversed", showgrid=False)

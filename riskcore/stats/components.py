@@ -60,3 +60,22 @@ def stability(returns: pd.DataFrame, window: int = 200) -> pd.DataFrame:
         rows[returns.index[end - 1]] = [shares.sum(), *np.abs((directions * whole).sum(axis=1))]
     names = ["Variance in the first two", "Likeness of the first", "Likeness of the second"]
     return pd.DataFrame.from_dict(rows, "index", columns=names).sort_index()
+
+
+def loadings(returns: pd.DataFrame) -> pd.DataFrame:
+    """Each asset's correlation with each principal component."""
+    values, vectors = principal(np.corrcoef(returns.to_numpy().T))
+    names = [f"Component {k}" for k in range(1, len(values) + 1)]
+    return pd.DataFrame(vectors * np.sqrt(values), returns.columns, names)
+
+
+def in_blocks(matrix: pd.DataFrame, most: int) -> pd.DataFrame:
+    """A square matrix cut down to `most` rows by averaging neighbours."""
+    if len(matrix) <= most:
+        return matrix
+    blocks = np.arange(len(matrix)) * most // len(matrix)
+    names = [
+        f"{name} and neighbours" for name in matrix.index[np.searchsorted(blocks, range(most))]
+    ]
+    means = matrix.groupby(blocks).mean().T.groupby(blocks).mean()
+    return pd.DataFrame(means.to_numpy(), names, names)

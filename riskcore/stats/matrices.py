@@ -58,3 +58,9 @@ def is_definite(covariance: Array, margin: float = 1e-10) -> bool:
 def ranks(values: Array) -> np.ndarray:
     """Each value's place in sorted order. Draws dealt out by it do not depend on column order."""
     return np.argsort(np.argsort(values, kind="stable"))
+
+
+def condition(matrix: Array) -> float:
+    """The largest eigenvalue over the smallest."""
+    values = np.linalg.eigvalsh(matrix)
+    return float(values[-1] / max(values[0], 1e-300))

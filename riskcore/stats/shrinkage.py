@@ -37,7 +37,11 @@ def nonlinear_shrinkage(sample: Array) -> Array:
     else:
         shrunk = 1 / (np.pi**2 * values * (density**2 + hilbert**2))
         floor = 1 / (np.pi * null / len(values) * (_kernel_hilbert(-values / width) / width).mean())
-    return vectors * np.concatenate([np.full(null, floor), shrunk]) @ vectors.T
+    shrunk = np.concatenate([np.full(null, floor), shrunk])
+    if 0.85 < assets / days < 1.15:
+        # With as many assets as days the lowest eigenvalues crowd at zero, where the kernel fails.
+        shrunk[: assets // 10 + null] = np.median(shrunk[null : null + assets // 4 + 1])
+    return vectors * shrunk @ vectors.T
 
 
 def _kernel_hilbert(x: Array) -> Array:

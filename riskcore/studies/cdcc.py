@@ -1,14 +1,19 @@
 """Classical against robust cDCC on contaminated data (Pinheiro, 2022, chapters 5 and 6)."""
 
+from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from riskcore.data.panel import Panel, as_panel
 from riskcore.kernel import Array, kernel
 from riskcore.models.correlation.dcc import Cdcc
 from riskcore.models.correlation.process import Correlated
 from riskcore.models.univariate.static import Steady
+from riskcore.parallel import Progress, run_all
 from riskcore.stats.matrices import unit_diagonal
 from riskcore.stats.shocks import Normal
 
@@ -138,3 +143,21 @@ def replicate(design: tuple[int, int, float, float], seed: int) -> list[dict[str
             row["Specificity"] = 1 - flagged[~sample.jumps].mean()
         rows.append({"Estimator": name, **row})
     return rows
+
+
+def study(
+    designs: Sequence[tuple[int, int, float, float]],
+    repeats: int,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Means by design and estimator, with the standard errors of a and b."""
+    jobs = [(design, seed) for design in designs for seed in range(repeats)]
+    results = zip(jobs, run_all(replicate, jobs, executor, progress), strict=True)
+    rows = [{"Share hit": design[2], **row} for (design, _), pair in results for row in pair]
+    groups = pd.DataFrame(rows).groupby(["Share hit", "Estimator"])
+    return groups.mean().join(groups[["a", "b"]].sem().add_suffix(" error")).reset_index()
+
+
+small_study = partial(study, [(2, 2000, share, 4.0) for share in (0.0, 0.01, 0.05)])
+large_study = partial(study, [(1000, 1250, 0.5, 10.0)])

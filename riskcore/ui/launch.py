@@ -22,7 +22,11 @@ def warm_kernels() -> None:
         forecast = rc.model(name).fit(data).forecast()
         forecast.contributions([1.0] * data.shape[1])
         rc.backtest(rc.model(name), returns, [0.5, 0.5], window=290, refit_every=10)
-    rc.model("gogarch", rotation="mm").fit(returns)
+    for name, options in (
+        ("gogarch", {"rotation": "mm"}),
+        ("cdcc", {"robust": True, "likelihood": "composite"}),
+    ):
+        rc.model(name, **options).fit(returns)
 
 
 def launch(port: int | None, open_browser: bool) -> None:

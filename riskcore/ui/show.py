@@ -1,6 +1,6 @@
 """The pieces that pages are built from."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,6 +12,7 @@ from riskcore.backtest.verdicts import Verdict
 from riskcore.data.export import to_csv
 from riskcore.errors import InputError
 from riskcore.stats.series_tests import Check, as_table
+from riskcore.ui import choices
 from riskcore.ui.text import literal
 
 _NUMBER = "{:,.4g}"
@@ -26,6 +27,14 @@ def problems(style: str = "error") -> Iterator[None]:
         yield
     except InputError as error:
         getattr(st, style)(literal(error))
+
+
+def tabs(key: str, contents: Mapping[str, Callable[[], object]]) -> None:
+    """Draw the open tab only. Bad input in it leaves the rest of the page standing."""
+    for tab, draw in zip(choices.tabs(key, list(contents)), contents.values(), strict=True):
+        if tab.open:
+            with tab, problems():
+                draw()
 
 
 def answer(sentence: str) -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from riskcore.charts.theme import assign_colours
 from riskcore.data.dataset import Dataset
-from riskcore.errors import listed
+from riskcore.errors import InputError, listed
 from riskcore.models.forecast import MAX_HORIZON
 from riskcore.models.model import Model
 from riskcore.models.registry import MODELS
@@ -87,9 +87,9 @@ def draw() -> Analysis | None:
 
 
 def _usual_model(assets: int, days: int) -> str:
-    if days < 150 or assets > 30:
+    if days < 150:
         return "ewma"
-    return "gjr" if assets == 1 else "gogarch"
+    return "gjr" if assets == 1 else "gogarch" if assets <= 30 else "cdcc"
 
 
 def _tickers(dataset: Dataset) -> tuple[Hashable, ...]:
@@ -126,4 +126,9 @@ def pick_options(model: Model, prefix: str) -> Model:
         )
         for name, offer in model.options().items()
     }
-    return type(model)(**picked)
+    try:
+        return type(model)(**picked)
+    except InputError as error:
+        for place in (st, st.sidebar):
+            place.warning(literal(f"{error} Until then, {model.title} uses its default settings."))
+        return model

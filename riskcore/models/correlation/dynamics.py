@@ -129,7 +129,7 @@ class Search:
         if not bounds and not tail:
             return Coefficients(), True
         x, converged = minimise_recursion(
-            lambda x: self.loss(named(x)),
+            np.errstate(all="ignore")(lambda x: self.loss(named(x))),
             [(*start, *[0.15] * tail) for start in starts],
             [*bounds, *[(1 / MAX_SHAPE, 1 / MIN_SHAPE)] * tail],
             [*persistence, *[0] * tail],
