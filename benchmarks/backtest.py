@@ -28,7 +28,7 @@ def _returns() -> pd.DataFrame:
 def ours(days: int = DAYS) -> pd.DataFrame:
     model = rc.model("gogarch", lags=5, rotation="ica", dist="skewt")
     return rc.backtest(
-        model, _returns().iloc[: WINDOW + days], WEIGHTS, WINDOW, 1, LEVELS
+        model, _returns().iloc[: WINDOW + days], WEIGHTS, WINDOW, 1, LEVELS, workers=1
     ).forecasts
 
 

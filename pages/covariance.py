@@ -34,7 +34,11 @@ show.answer(
 show.figures(
     ("Average correlation", f"{now:.2f}", f"Forecast for {frequency.ahead(1)}"),
     ("Highest volatility (a year)", percent(volatility.max(), 1), str(volatility.idxmax())),
-    ("Lowest volatility (a year)", percent(volatility.min(), 1), str(volatility.idxmin())),
+    (
+        "Lowest volatility (a year)",
+        percent(volatility.min(), 1 if volatility.min() > 0.01 else 3),
+        str(volatility.idxmin()),
+    ),
 )
 if (ratio := condition(correlation.to_numpy())) > ILL_CONDITIONED:
     st.warning(

@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 
 import riskcore
-from riskcore.errors import InputError, whole_number
-from riskcore.parallel import workers
-from riskcore.studies.catalogue import STUDIES
+from riskcore.errors import InputError
+from riskcore.parallel import Runner
+from riskcore.studies.catalogue import STUDIES, Request
 
 
 def _port(text: str) -> int:
@@ -23,12 +23,9 @@ def _start_app(arguments: argparse.Namespace) -> None:
 
 
 def _study(arguments: argparse.Namespace) -> None:
-    study = STUDIES[arguments.name]
-    with workers(arguments.workers) as executor:
-        repeats = whole_number(arguments.repeats or study.repeats, "--repeats", 2)
-        print(
-            study.run(repeats, executor, None).to_string(index=False, float_format="{:.4g}".format)
-        )
+    prices = riskcore.read_prices(arguments.file).frame if arguments.file else None
+    table = STUDIES[arguments.name](Request(Runner(arguments.workers), arguments.repeats, prices))
+    print(table.to_string(index=False, float_format="{:.5g}".format))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -45,6 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     study.add_argument("name", choices=STUDIES)
     study.add_argument("--repeats", type=int, help="samples for each design; default: the paper's")
     study.add_argument("--workers", type=int, help="default: all cores")
+    study.add_argument("--file")
     study.set_defaults(run=_study)
     return parser
 

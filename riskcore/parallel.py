@@ -1,66 +1,183 @@
-"""Where independent pieces of work run."""
+"""Running independent jobs: here, on this machine's cores, or on a cluster."""
 
-import multiprocessing
+import hashlib
+import io
 import os
+import pickle
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent import futures
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
 from typing import Any, TypeVar
+from zipfile import BadZipFile
 
-from threadpoolctl import threadpool_limits
+import loky
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from riskcore.errors import InputError, whole_number
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
+Workers = int | futures.Executor | None
+_IDLE_SECONDS = 600
+_WORTH_STARTING, _WORTH_SENDING = 6.0, 0.7  # seconds of work left
+_pool_used = -float(_IDLE_SECONDS)
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return int(loky.cpu_count())
 
 
-def _one_thread() -> None:
-    threadpool_limits(1)
+@cache
+def _local_pool(count: int) -> futures.Executor:
+    """One pool for all callers. Unlike multiprocessing, loky never reruns the caller's script."""
+    return loky.ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
 
 
-def local_pool(workers: int | None = None) -> ProcessPoolExecutor:
-    """Processes, since searches spend much of their time in Python. Forking threads is unsafe."""
-    return ProcessPoolExecutor(
-        workers or cores(), multiprocessing.get_context("spawn"), _one_thread
+_blas = cache(ThreadpoolController)
+
+
+def _on_one_thread(work: Callable[..., T], job: tuple[Any, ...]) -> T:
+    """Threaded linear algebra rounds differently, and results must not depend on the workers."""
+    with _blas().limit(limits=1, user_api="blas"):
+        return work(*job)
+
+
+@dataclass(frozen=True)
+class Runner:
+    """`workers` is a number of processes or an executor. Left as None, short work runs here and
+    long work on all cores. With a `checkpoint` folder, each job must return a dict of arrays."""
+
+    workers: Workers = None
+    checkpoint: str | os.PathLike[str] | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and not isinstance(self.workers, futures.Executor):
+            whole_number(self.workers, "workers", 1, 1024)
+        if self.progress is not None and not callable(self.progress):
+            raise InputError(f"progress is {self.progress!r}. Give a function of (done, total).")
+
+    def run(
+        self, work: Callable[..., T], jobs: Sequence[tuple[Any, ...]], sizes: Sequence[int] = ()
+    ) -> list[T]:
+        """`work(*job)` for each job, in order. Progress counts `sizes`; if it raises, all stops."""
+        sizes = sizes or [1] * len(jobs)
+        files = [self._file(work, job) for job in jobs]
+        results = {k: kept for k, file in enumerate(files) if (kept := _load(file)) is not None}
+        done, total = sum(sizes[k] for k in results), sum(sizes)
+        for k, result in self._finish(work, {k: j for k, j in enumerate(jobs) if k not in results}):
+            results[k], done = result, done + sizes[k]
+            _save(files[k], result)
+            if self.progress:
+                self.progress(done, total)
+        return [results[k] for k in range(len(jobs))]
+
+    def _finish(self, work: Callable[..., T], jobs: dict[int, Any]) -> Iterator[tuple[int, T]]:
+        global _pool_used
+        if isinstance(self.workers, futures.Executor):
+            yield from _spread(self.workers, work, jobs, len(jobs))
+            return
+        count = self.workers or cores()
+        times: list[float] = []
+        while jobs and (count == 1 or (self.workers is None and _quick(times, len(jobs)))):
+            k, started = next(iter(jobs)), time.monotonic()
+            result = _on_one_thread(work, jobs.pop(k))
+            times.append(time.monotonic() - started)
+            yield k, result
+        if jobs:
+            try:
+                # Few jobs wait at once, so that callers who share the pool take turns.
+                yield from _spread(_local_pool(count), work, jobs, count + 1)
+            except futures.BrokenExecutor:
+                _local_pool.cache_clear()
+                raise InputError(
+                    "A worker stopped, perhaps for lack of memory. Run again, with fewer assets "
+                    "or workers."
+                ) from None
+            _pool_used = time.monotonic()
+
+    def _file(self, work: Callable[..., Any], job: tuple[Any, ...]) -> Path | None:
+        """Named by the whole job, so that other data or settings never reuse it."""
+        if self.checkpoint is None:
+            return None
+        pickler = pickle.Pickler(content := io.BytesIO(), 4)
+        pickler.fast = True  # no memo, which would depend on object identities
+        pickler.dump((metadata.version("riskcore"), work.__qualname__, job))
+        return Path(self.checkpoint) / f"{hashlib.sha256(content.getvalue()).hexdigest()[:32]}.npz"
+
+
+def _quick(times: list[float], left: int) -> bool:
+    """The first job also loads the kernels, so it counts only if it was long."""
+    warm = time.monotonic() - _pool_used < _IDLE_SECONDS
+    if not times or (len(times) == 1 and times[0] < 3):
+        return True
+    return float(np.median(times[1:] or times)) * left < (
+        _WORTH_SENDING if warm else _WORTH_STARTING
     )
+
+
+def _spread(
+    executor: futures.Executor, work: Callable[..., T], jobs: dict[int, Any], at_once: int
+) -> Iterator[tuple[int, T]]:
+    running: dict[futures.Future[T], int] = {}
+    try:
+        while jobs or running:
+            while jobs and len(running) < at_once:
+                k = next(iter(jobs))
+                running[executor.submit(_on_one_thread, work, jobs.pop(k))] = k
+            for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _load(file: Path | None) -> Any:
+    try:
+        if file is not None:
+            with np.load(file) as arrays:
+                return dict(arrays)
+    except (OSError, ValueError, EOFError, BadZipFile):
+        pass  # not there or damaged, so the job runs again
+    return None
+
+
+def _save(file: Path | None, arrays: Any) -> None:
+    if file is None:
+        return
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with (partial := file.with_suffix(f".{os.getpid()}")).open("wb") as output:
+            np.savez(output, **arrays)
+        partial.replace(file)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {file.parent}: {error.strerror}. Choose another checkpoint folder."
+        ) from None
 
 
 @contextmanager
-def workers(count: int | None = None) -> Iterator[Executor | None]:
-    """A pool for one command; None if a single core is asked for."""
-    if (count or cores()) == 1:
-        yield None
-        return
-    pool = local_pool(count)
+def cluster(address: str) -> Iterator[futures.Executor]:
+    """The workers of a Dask scheduler."""
     try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def run_all(
-    work: Callable[..., T],
-    jobs: Sequence[tuple[Any, ...]],
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-) -> list[T]:
-    """`work(*job)` for each job, in order. If `progress` raises, waiting jobs are cancelled."""
-    results: dict[int, T] = {}
-    futures = {executor.submit(work, *job): k for k, job in enumerate(jobs)} if executor else {}
-    finished = (
-        ((futures[future], future.result()) for future in as_completed(futures))
-        if executor
-        else ((k, work(*job)) for k, job in enumerate(jobs))
-    )
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'A scheduler needs Dask. Install it with: pip install "riskcore[dask]"'
+        ) from None
     try:
-        for k, result in finished:
-            results[k] = result
-            if progress:
-                progress(len(results), len(jobs))
-    finally:
-        for future in futures:
-            future.cancel()
-    return [results[k] for k in range(len(jobs))]
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No scheduler answers at {address}. Start one with: dask scheduler"
+        ) from None
+    with client:
+        if not client.nthreads():
+            raise InputError(f"The scheduler has no workers. Start one with: dask worker {address}")
+        yield client.get_executor(pure=False)

@@ -28,9 +28,9 @@ def var_tests(loss: Any, var: Any, level: float) -> pd.DataFrame:
     count = int(hits.sum())
     calm = int(known.sum()) - count
     kupiec = 2 * (_binomial(count, calm) - count * math.log(rate) - calm * math.log1p(-rate))
-    independence = _independence(hits, known)
+    clustering = independence(hits, known)
     statistics = np.maximum(
-        [kupiec, independence, kupiec + independence, duration_test(hits[known])[0]], 0
+        [kupiec, clustering, kupiec + clustering, duration_test(hits[known])[0]], 0
     )
     return pd.DataFrame(
         {"statistic": statistics, "p_value": special.chdtrc([1, 1, 2, 1], statistics)},
@@ -61,7 +61,7 @@ def _binomial(yes: int, no: int) -> float:
     return sum(count * math.log(count / (yes + no)) for count in (yes, no) if count)
 
 
-def _independence(hits: np.ndarray, known: np.ndarray) -> float:
+def independence(hits: np.ndarray, known: np.ndarray) -> float:
     moves = (2 * hits[:-1] + hits[1:])[known[:-1] & known[1:]]
     n00, n01, n10, n11 = np.bincount(moves, minlength=4).tolist()
     return 2 * (_binomial(n01, n00) + _binomial(n11, n10) - _binomial(n01 + n11, n00 + n10))

@@ -1,9 +1,10 @@
-"""Rolling one-day forecasts (Maffra, 2013, chapter 7).
+"""Rolling forecasts (Maffra, 2013, chapter 7).
 
 Fitting and evaluating are separate steps, so new weights or levels reuse the fits.
 """
 
-from collections.abc import Callable, Iterable
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -11,132 +12,199 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from riskcore.backtest.coverage import var_tests
+from riskcore.backtest.record import Backtest, column
 from riskcore.data.panel import Panel, Weights, as_panel, as_weights
-from riskcore.errors import FIT_FAILURES, InputError, listed, whole_number
+from riskcore.errors import FIT_FAILURES, InputError, whole_number
 from riskcore.kernel import Array
-from riskcore.models.model import Model
+from riskcore.models.forecast import MAX_HORIZON, Forecast
+from riskcore.models.model import Model, as_model
 from riskcore.models.process import Process
+from riskcore.parallel import Progress, Runner, Workers
 from riskcore.risk.measures import as_level
+from riskcore.stats.sample import var_cvar
 
-Progress = Callable[[int, int], None]
 LEVELS = (0.9, 0.95, 0.99)
+PATHS = 10_000
+"""Scenarios behind each forecast of several days."""
+_MOST_BLOCKS, _LONGEST_BLOCK = 60, 25
+Arrays = dict[str, np.ndarray]
 
 
-def column(measure: str, level: float) -> str:
-    """The name of a forecast column, such as "var_0.99"."""
-    return f"{measure}_{level}"
+@dataclass(frozen=True)
+class Rolling:
+    """How a backtest moves through the sample."""
+
+    window: int
+    refit_every: int
+    expanding: bool = False
+
+    def starts(self, days: int, needed: int, label: str) -> range:
+        """The first day that each fit serves."""
+        window = whole_number(self.window, "The window", 1)
+        if window < needed:
+            raise InputError(
+                f"The window holds {window:,} returns, but {label} needs {needed:,}. "
+                "Lengthen the window or choose a simpler model."
+            )
+        if window >= days:
+            raise InputError(
+                f"The window holds {window:,} returns and there are only {days:,}, which leaves "
+                "none "
+                "to test. Shorten the window or choose a longer period."
+            )
+        return range(
+            window, days, whole_number(self.refit_every, "The number of days between fits", 1)
+        )
+
+
+def in_blocks(starts: range) -> list[range]:
+    """Runs of fits that can be done anywhere. They do not depend on the number of workers."""
+    size = min(-(-len(starts) // _MOST_BLOCKS), _LONGEST_BLOCK)
+    return [starts[k : k + size] for k in range(0, len(starts), size)]
 
 
 @dataclass(frozen=True, eq=False)
-class Backtest:
-    """Forecasts beside what happened."""
+class _Block:
+    """Some fits, with only the rows they need. Row 0 is day `offset` of the whole sample."""
 
-    forecasts: pd.DataFrame
-    """By target date: "loss", then "var_<level>" and "cvar_<level>". Blank where a fit failed."""
-    levels: tuple[float, ...]
-    fits: pd.DataFrame
-    """By the first date each fit served: "days", "failure", "converged" and "warnings"."""
+    rolling: Rolling
+    panel: Panel
+    starts: range
+    offset: int
 
-    @property
-    def failures(self) -> pd.Series:
-        """Why each failed window failed, by the first date it left without a forecast."""
-        return self.fits["failure"][self.fits["failure"] != ""]
+    @classmethod
+    def all_of(cls, model: Model, panel: Panel, rolling: Rolling) -> list["_Block"]:
+        starts = rolling.starts(len(panel.values), model.min_days(len(panel.assets)), model.label)
+        blocks = []
+        for part in in_blocks(starts):
+            first = 0 if rolling.expanding else part[0] - rolling.window
+            inside = range(part[0] - first, part[-1] - first + 1, part.step)
+            blocks.append(cls(rolling, panel.rows(first, part[-1] + part.step), inside, first))
+        return blocks
 
-    def _var(self, level: float) -> pd.Series:
-        if level not in self.levels:
-            raise InputError(
-                f"This backtest has no forecasts at {level}. Choose from {listed(self.levels)}."
-            )
-        return self.forecasts[column("var", level)]
+    def fit(self, model: Model) -> tuple[list[Process | None], Arrays]:
+        """Each window is fitted from scratch, so no forecast depends on where the run began."""
+        processes: list[Process | None] = []
+        rows = []
+        for start in self.starts:
+            served = min(self.starts.step, len(self.panel.values) - start)
+            first = 0 if self.rolling.expanding else start - self.rolling.window
+            try:
+                estimate = model.estimate(self.panel.rows(first, start))
+            except FIT_FAILURES as error:
+                processes.append(None)
+                rows.append((served, str(error) or type(error).__name__, False, ""))
+            else:
+                processes.append(estimate.end)
+                rows.append((served, "", estimate.converged, " ".join(estimate.warnings[:10])))
+        columns = zip(_RECORD, zip(*rows, strict=True), strict=True)
+        return processes, {name: np.array(values) for name, values in columns}
 
-    def violations(self, level: float) -> pd.Series:
-        """For each day with a forecast, whether the loss exceeded VaR."""
-        var = self._var(level)
-        return (self.forecasts["loss"] > var)[var.notna()]
+    def risks(
+        self, processes: list[Process | None], weights: Array, levels: Array, horizon: int
+    ) -> Array:
+        """(VaR, CVaR) x days served x levels, for the periods that begin on those days."""
+        panel, returns = self.panel, self.panel.values
+        risks = np.full((2, len(returns), len(levels)), np.nan)
+        for start, process in zip(self.starts, processes, strict=True):
+            stop = min(start + self.starts.step, len(returns))
+            if process is None:
+                continue
+            if horizon == 1:
+                risks[:, start:stop] = process.risk_path(returns[start:stop], weights, levels)
+                continue
+            for day in range(
+                start + (self.rolling.window - self.offset - start) % horizon, stop, horizon
+            ):
+                eve = process.advance(returns[start:day]) if day > start else process
+                forecast = Forecast(eve, panel.assets, horizon, panel.kind, panel.whole)
+                losses = -forecast.scenarios(PATHS, seed=self.offset + day).to_numpy() @ weights
+                risks[:, day] = np.transpose([var_cvar(losses, level) for level in levels])
+        return risks[:, self.starts[0] :]
 
-    def tests(self, level: float) -> pd.DataFrame:
-        """`var_tests` of this record."""
-        return var_tests(self.forecasts["loss"], self._var(level), level)
+    def run(self, model: Model, weights: Array, levels: Array, horizon: int) -> Arrays:
+        processes, record = self.fit(model)
+        return record | {"risks": self.risks(processes, weights, levels, horizon)}
 
-    def between(self, start: Any, end: Any) -> "Backtest":
-        """The record from `start` to `end`, both included."""
-        try:
-            forecasts, fits = self.forecasts.loc[start:end], self.fits
-        except (TypeError, ValueError):
-            raise InputError(f"The period is {start!r} to {end!r}. Give two dates.") from None
-        if forecasts.empty:
-            raise InputError("There are no forecasts in that period. Choose a wider one.")
-        first, last = fits.index.searchsorted(forecasts.index[[0, -1]], side="right")
-        return Backtest(forecasts, self.levels, fits.iloc[first - 1 : last])
+
+_RECORD = ("days", "failure", "converged", "warnings")
+
+
+def _record(parts: list[Arrays], panel: Panel, rolling: Rolling) -> pd.DataFrame:
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in _RECORD}
+    record = pd.DataFrame(columns, panel.dates[rolling.window :: rolling.refit_every])
+    if (record["failure"] != "").all():
+        raise InputError(f"No window could be fitted. {record['failure'].iloc[0]}")
+    return record
+
+
+def realised(panel: Panel, weights: Array, first: int, horizon: int) -> pd.Series:
+    """The losses of a portfolio bought anew for each period, from row `first` on."""
+    count = (len(panel.values) - first) // whole_number(horizon, "The horizon", 1, MAX_HORIZON)
+    if count < 1:
+        raise InputError(
+            f"Fewer than {horizon} returns follow the window. Shorten the window or the horizon."
+        )
+    days = panel.values[first : first + count * horizon].reshape(count, horizon, -1)
+    adds_up = horizon == 1 or panel.kind == "log"
+    total = (
+        days.sum(axis=1) if adds_up else panel.whole * (np.prod(1 + days / panel.whole, axis=1) - 1)
+    )
+    return pd.Series(-total @ weights, panel.dates[first + horizon - 1 :: horizon])
+
+
+def _assemble(
+    loss: pd.Series,
+    parts: list[Array],
+    levels: tuple[float, ...],
+    record: pd.DataFrame,
+    horizon: int,
+) -> Backtest:
+    risks = np.concatenate(parts, axis=1)[:, ::horizon][:, : len(loss)]
+    table = {
+        column(name, level): risks[m, :, k]
+        for k, level in enumerate(levels)
+        for m, name in enumerate(("var", "cvar"))
+    }
+    return Backtest(
+        pd.DataFrame({"loss": loss.to_numpy()} | table, loss.index), levels, record, horizon
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class RollingFits:
     """One process per refit, as it stood on the eve of its first forecast; None if it failed."""
 
-    panel: Panel
-    starts: range
-    processes: list[Process | None]
+    blocks: list[_Block]
+    processes: list[list[Process | None]]
     record: pd.DataFrame
 
-    def evaluate(self, weights: Array, levels: tuple[float, ...]) -> Backtest:
+    @classmethod
+    def of(cls, model: Model, panel: Panel, rolling: Rolling, runner: Runner) -> "RollingFits":
+        blocks = _Block.all_of(model, panel, rolling)
+        fitted = runner.run(
+            _Block.fit, [(b, model) for b in blocks], [len(b.starts) for b in blocks]
+        )
+        return cls(
+            blocks,
+            [processes for processes, _ in fitted],
+            _record([r for _, r in fitted], panel, rolling),
+        )
+
+    def evaluate(
+        self,
+        loss: pd.Series,
+        weights: Array,
+        levels: tuple[float, ...],
+        horizon: int,
+        runner: Runner,
+    ) -> Backtest:
         """Filter each process through the days it serves."""
-        returns, first, level_array = self.panel.values, self.starts.start, np.array(levels)
-        var, cvar = np.full((2, len(returns), len(levels)), np.nan)
-        for start, process in zip(self.starts, self.processes, strict=True):
-            if process is not None:
-                days = slice(start, start + self.starts.step)
-                var[days], cvar[days] = process.risk_path(returns[days], weights, level_array)
-        table = {"loss": -returns[first:] @ weights}
-        for k, level in enumerate(levels):
-            table[column("var", level)] = var[first:, k]
-            table[column("cvar", level)] = cvar[first:, k]
-        return Backtest(pd.DataFrame(table, self.panel.dates[first:]), levels, self.record)
-
-
-def fit_windows(
-    model: Model,
-    panel: Panel,
-    window: int,
-    refit_every: int,
-    expanding: bool = False,
-    progress: Progress | None = None,
-) -> RollingFits:
-    """Fit each window from scratch, so that no forecast depends on where the run began."""
-    window = whole_number(window, "The window", 1)
-    days, needed = len(panel.values), model.min_days(len(panel.assets))
-    if window < needed:
-        raise InputError(
-            f"The window holds {window:,} returns, but {model.label} needs {needed:,}. "
-            "Lengthen the window or choose a simpler model."
-        )
-    if window >= days:
-        raise InputError(
-            f"The window holds {window:,} returns and there are only {days:,}, which leaves none "
-            "to test. Shorten the window or choose a longer period."
-        )
-    starts = range(window, days, whole_number(refit_every, "refit_every", 1))
-    processes: list[Process | None] = []
-    rows = []
-    for done, start in enumerate(starts, 1):
-        served = min(starts.step, days - start)
-        past = panel.rows(0 if expanding else start - window, start)
-        try:
-            estimate = model.estimate(past)
-        except FIT_FAILURES as error:
-            processes.append(None)
-            rows.append((served, str(error) or type(error).__name__, False, ""))
-        else:
-            processes.append(estimate.end)
-            rows.append((served, "", estimate.converged, " ".join(estimate.warnings)))
-        if progress:
-            progress(done, len(starts))
-    if not any(processes):
-        raise InputError(f"No window could be fitted. {rows[0][1]}")
-    names = ["days", "failure", "converged", "warnings"]
-    record = pd.DataFrame(rows, panel.dates[window :: starts.step], names)
-    return RollingFits(panel, starts, processes, record)
+        jobs = [
+            (*pair, weights, np.array(levels), horizon)
+            for pair in zip(self.blocks, self.processes, strict=True)
+        ]
+        return _assemble(loss, runner.run(_Block.risks, jobs), levels, self.record, horizon)
 
 
 def as_levels(levels: Iterable[float] | float) -> tuple[float, ...]:
@@ -166,19 +234,25 @@ def backtest(
     levels: Iterable[float] | float = LEVELS,
     *,
     expanding: bool = False,
+    horizon: int = 1,
+    workers: Workers = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Backtest:
-    """Forecast each day's VaR and CVaR from the days before it.
+    """Forecast each period's VaR and CVaR from the days before it.
 
     The model is fitted to the last `window` returns (to all of them if `expanding`) every
     `refit_every` days and filtered in between. A window that cannot be fitted leaves its days
-    blank and is listed in `failures`. `progress(done, total)` is called after each fit.
+    blank and is listed in `failures`. `progress(done, total)` counts the fits.
     """
-    if not isinstance(model, Model):
-        raise InputError(f"The model is {model!r}. Give a specification, such as model('garch').")
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress is {progress!r}. Give a function of (done, total).")
-    panel, checked = as_panel(returns), as_levels(levels)
-    panel, vector = modelled(model, panel, as_weights(weights, panel.assets))
-    fits = fit_windows(model, panel, window, refit_every, expanding, progress)
-    return fits.evaluate(vector, checked)
+    runner, rolling = Runner(workers, checkpoint, progress), Rolling(window, refit_every, expanding)
+    held, checked = as_panel(returns), as_levels(levels)
+    holdings = as_weights(weights, held.assets)
+    panel, vector = modelled(as_model(model), held, holdings)
+    blocks = _Block.all_of(model, panel, rolling)
+    loss = realised(held, holdings, window, horizon)
+    jobs = [(block, model, vector, np.array(checked), horizon) for block in blocks]
+    parts = runner.run(_Block.run, jobs, [len(block.starts) for block in blocks])
+    return _assemble(
+        loss, [part["risks"] for part in parts], checked, _record(parts, panel, rolling), horizon
+    )

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from riskcore.backtest import simulated
 from riskcore.backtest.coverage import duration_test
-from riskcore.backtest.rolling import Backtest
+from riskcore.backtest.record import Backtest
 from riskcore.data.frequency import detect_frequency
 from riskcore.errors import counted
 from riskcore.risk.measures import level_text
 from riskcore.stats.series_tests import SIGNIFICANCE
 
 _FEW_EXPECTED = 3  # with fewer expected violations than this, passing says little
+_SMALL_SAMPLE = 30  # expected violations, below which chi-squared p-values are not used
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,22 @@ class Verdict:
     """None when the record is too short to tell."""
 
 
+def _coverage(run: Backtest, level: float) -> pd.DataFrame:
+    table, hits = run.tests(level), run.violations(level).to_numpy()
+    if len(hits) * (1 - level) < _SMALL_SAMPLE:
+        table["p_value"] = simulated.coverage_p_values(hits, level)
+    return table
+
+
 def verdict(run: Backtest, level: float) -> Verdict:
     """One sentence on the record at a level, naming the first test it fails."""
-    hits, p_values = run.violations(level), run.tests(level)["p_value"]
+    hits, p_values = run.violations(level), _coverage(run, level)["p_value"]
     count, expected = int(hits.sum()), len(hits) * (1 - level)
-    days = detect_frequency(hits.index).span(len(hits))
+    days = (
+        detect_frequency(hits.index).span(len(hits))
+        if run.horizon == 1
+        else counted(len(hits), "period")
+    )
     facts = f"losses exceeded it on {count:,} of {days}, against {expected:,.1f} expected"
     subject = f"The {level_text(level)} VaR"
     if p_values["kupiec"] < SIGNIFICANCE:
@@ -59,7 +72,7 @@ def _repeats(hits: pd.Series) -> bool:
 
 def tests_in_words(run: Backtest, level: float) -> pd.DataFrame:
     """The tests at one level: "test", "statistic", "p_value" and "verdict"."""
-    hits, table = run.violations(level), run.tests(level)
+    hits, table = run.violations(level), _coverage(run, level)
     count, expected = int(hits.sum()), len(hits) * (1 - level)
     tally = f"{counted(count, 'violation')}, {expected:,.1f} expected"
     wording = {
@@ -82,11 +95,38 @@ def tests_in_words(run: Backtest, level: float) -> pd.DataFrame:
             else "the waits are more even than chance",
         ),
     }
+    wording |= {
+        "dynamic": (
+            "Dynamic quantile",
+            "violations cannot be predicted",
+            "violations can be predicted",
+        ),
+        "size": (
+            "CVaR size (McNeil-Frey)",
+            "violations are no larger than CVaR says",
+            "violations are larger than CVaR says",
+        ),
+        "overall": (
+            "CVaR overall (Acerbi-Székely)",
+            "CVaR covers the tail",
+            "CVaR understates the tail",
+        ),
+    }
+    record = run.at(level)
+    table.loc["dynamic"] = simulated.dynamic_quantile(record, level)
+    table.loc["size"] = simulated.mcneil_frey(record)
+    table.loc["overall"] = simulated.acerbi_szekely(record, level)
     verdicts = []
     for name, p_value in table["p_value"].items():
         _, good, bad = wording[name]
         if math.isnan(p_value):
-            verdicts.append("Not tested: it needs two violations")
+            verdicts.append("Not tested: too few violations")
         else:
             verdicts.append(f"Fail: {bad}" if p_value < SIGNIFICANCE else f"Pass: {good}")
-    return table.assign(test=[wording[name][0] for name in table.index], verdict=verdicts)
+    table = table.assign(test=[wording[name][0] for name in table.index], verdict=verdicts)
+    zone, recent, p_value = simulated.traffic_light(hits.to_numpy(), level)
+    words = (
+        f"{zone.capitalize()}: {recent} in the last {min(len(hits), simulated.BASEL_DAYS)} periods"
+    )
+    table.loc["basel"] = [recent, p_value, "Traffic light (Basel)", words]
+    return table

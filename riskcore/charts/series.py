@@ -37,6 +37,15 @@ def lines(table: pd.DataFrame, title: str, y_format: str, colours: Colours) -> g
     return through_time(figure, y_format).update_layout(showlegend=True)
 
 
+def stems(series: pd.Series, title: str) -> go.Figure:
+    """Occasional events, each as a point."""
+    figure = canvas(y_title=title, height=240)
+    figure.add_scatter(
+        **dated(series), name=title, mode="markers", marker={"color": RED, "size": 5}
+    )
+    return through_time(figure, ".2%")
+
+
 def overlay(figure: go.Figure, table: pd.DataFrame) -> None:
     """Add a dotted twin to each line of a figure from `lines`."""
     for twin, (name, series) in zip(figure.data, table.items(), strict=False):

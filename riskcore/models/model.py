@@ -92,6 +92,12 @@ class Model(ABC):
         return self._estimate(sample)
 
 
+def as_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"The model is {model!r}. Give a specification, such as model('auto').")
+    return model
+
+
 def _refuse_redundant(returns: Array, assets: Assets) -> None:
     """Refuse a constant series, or one that is another in disguise."""
     series = np.ascontiguousarray(returns.T)

@@ -6,8 +6,10 @@ from types import MappingProxyType
 from typing import Any
 
 from riskcore.errors import InputError, listed, one_of
+from riskcore.models.auto import Auto
 from riskcore.models.correlation.dcc import Ccc, Cdcc, Dcc
 from riskcore.models.ewma import Ewma
+from riskcore.models.extreme import Extreme
 from riskcore.models.factor.gogarch import GoGarch
 from riskcore.models.factor.orthogonal import OEwma, OGarch
 from riskcore.models.historical import Historical
@@ -16,6 +18,7 @@ from riskcore.models.moving import DeltaNormal, MovingAverage
 from riskcore.models.univariate.parts import ONE_SERIES
 
 _REGISTERED: tuple[type[Model], ...] = (
+    Auto,
     GoGarch,
     Cdcc,
     Dcc,
@@ -27,6 +30,7 @@ _REGISTERED: tuple[type[Model], ...] = (
     MovingAverage,
     DeltaNormal,
     *ONE_SERIES,
+    Extreme,
 )
 MODELS: Mapping[str, type[Model]] = MappingProxyType({spec.name: spec for spec in _REGISTERED})
 

@@ -1,24 +1,24 @@
 """The studies that `riskcore study` runs."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import pandas as pd
 
-from riskcore.parallel import Progress
-from riskcore.studies import cdcc
+from riskcore.parallel import Runner
+from riskcore.studies import cdcc, defaults
 
 
 @dataclass(frozen=True)
-class Study:
-    about: str
-    run: Callable[[int, Executor | None, Progress | None], pd.DataFrame]
-    repeats: int
-    """The paper's number of samples for each design."""
+class Request:
+    runner: Runner
+    repeats: int | None = None
+    """Samples for each design; None for the paper's number."""
+    prices: pd.DataFrame | None = None
 
 
-STUDIES = {
-    "outliers": Study("classical and robust cDCC on 2 assets with jumps", cdcc.small_study, 10_000),
-    "outliers-large": Study("the same on 1,000 assets", cdcc.large_study, 100),
+STUDIES: dict[str, Callable[[Request], pd.DataFrame]] = {
+    "models": lambda r: defaults.study(r.runner, r.prices),
+    "outliers": lambda r: cdcc.small_study(r.repeats or 10_000, r.runner),
+    "outliers-large": lambda r: cdcc.large_study(r.repeats or 100, r.runner),
 }

@@ -1,7 +1,6 @@
 """Classical against robust cDCC on contaminated data (Pinheiro, 2022, chapters 5 and 6)."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +12,7 @@ from riskcore.kernel import Array, kernel
 from riskcore.models.correlation.dcc import Cdcc
 from riskcore.models.correlation.process import Correlated
 from riskcore.models.univariate.static import Steady
-from riskcore.parallel import Progress, run_all
+from riskcore.parallel import Runner
 from riskcore.stats.matrices import unit_diagonal
 from riskcore.stats.shocks import Normal
 
@@ -146,14 +145,11 @@ def replicate(design: tuple[int, int, float, float], seed: int) -> list[dict[str
 
 
 def study(
-    designs: Sequence[tuple[int, int, float, float]],
-    repeats: int,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
+    designs: Sequence[tuple[int, int, float, float]], repeats: int, runner: Runner
 ) -> pd.DataFrame:
     """Means by design and estimator, with the standard errors of a and b."""
     jobs = [(design, seed) for design in designs for seed in range(repeats)]
-    results = zip(jobs, run_all(replicate, jobs, executor, progress), strict=True)
+    results = zip(jobs, runner.run(replicate, jobs), strict=True)
     rows = [{"Share hit": design[2], **row} for (design, _), pair in results for row in pair]
     groups = pd.DataFrame(rows).groupby(["Share hit", "Estimator"])
     return groups.mean().join(groups[["a", "b"]].sem().add_suffix(" error")).reset_index()

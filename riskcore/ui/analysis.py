@@ -12,7 +12,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from riskcore.backtest.rolling import Backtest, fit_windows
+from riskcore.backtest.record import Backtest
+from riskcore.backtest.rolling import Rolling, RollingFits, realised
 from riskcore.charts.theme import Colours
 from riskcore.data.dataset import Dataset
 from riskcore.data.flaws import Flaw
@@ -24,24 +25,14 @@ from riskcore.lazy import lazy
 from riskcore.models.fit import Fit
 from riskcore.models.forecast import Forecast
 from riskcore.models.model import Model
+from riskcore.parallel import Progress, Runner
 from riskcore.risk.fan import Fan
 from riskcore.risk.laws import SampleLaw
 from riskcore.risk.measures import Risk, level_text, sample_risk
-from riskcore.ui import text
+from riskcore.ui import limits, text
 from riskcore.ui.work import cached, cached_in_steps, reporting
 
-MAX_DRAWS = 500_000_000  # scenarios x assets x days
-MAX_SCENARIO_CELLS = 25_000_000  # scenarios x assets
 _FAN_CELLS = 200_000
-
-
-@dataclass(frozen=True)
-class Rolling:
-    """How a backtest moves through the sample."""
-
-    window: int
-    refit_every: int
-    expanding: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,12 +169,7 @@ class Analysis:
     def scenarios(self) -> Array:
         """Returns over the horizon of whatever the model was fitted to."""
         forecast = self.forecast
-        most = min(MAX_DRAWS // self.horizon, MAX_SCENARIO_CELLS) // len(forecast.assets)
-        if self.count > most:
-            raise InputError(
-                f"{self.count:,} scenarios are too many for these assets and this horizon. "
-                f"Choose at most {most:,} under More settings, or shorten the horizon."
-            )
+        limits.check_scenarios(self.count, len(forecast.assets), self.horizon)
         return cached_in_steps(
             ("scenarios", self.scenario_key),
             "Simulating",
@@ -234,17 +220,26 @@ class Analysis:
         )
         return fan.values(self.model_weights, self.value), count
 
-    def backtest(self, rolling: Rolling, levels: tuple[float, ...]) -> Backtest:
-        panel, weights = self.modelled, self.model_weights
-        fits = cached_in_steps(
-            ("windows", self.fit_key, rolling),
-            "Fitting past windows",
-            lambda progress: fit_windows(
-                self.model, panel, rolling.window, rolling.refit_every, rolling.expanding, progress
-            ),
-        )
-        return cached(
-            ("backtest", self.fit_key, rolling, self.holdings, levels),
-            "Replaying the forecasts",
-            lambda: fits.evaluate(weights, levels),
-        )
+    def backtest(
+        self, rolling: Rolling, levels: tuple[float, ...], horizon: int = 1, side: int = 1
+    ) -> Backtest:
+        """`side` -1 reverses every weight."""
+        panel, weights, title = self.modelled, side * self.model_weights, self.model.title
+        limits.check_rolling(len(panel.dates), len(panel.assets), rolling, horizon)
+
+        def evaluate(progress: Progress) -> Backtest:
+            fits = cached_in_steps(
+                ("windows", self.fit_key, rolling),
+                f"Fitting {title} to past windows",
+                lambda report: RollingFits.of(self.model, panel, rolling, Runner(progress=report)),
+            )
+            loss = realised(self.panel, side * self.weights, rolling.window, horizon)
+            return fits.evaluate(loss, weights, levels, horizon, Runner(progress=progress))
+
+        key = "backtest", self.fit_key, rolling, self.holdings, levels, horizon, side
+        return cached_in_steps(key, f"Backtesting {title}", evaluate)
+
+    @property
+    def index(self) -> Hashable | None:
+        """A market index among the loaded series, judged by its name."""
+        return next((n for n in self.dataset.frame if n == "SP500" or str(n).startswith("^")), None)

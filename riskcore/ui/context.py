@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from riskcore.backtest.rolling import Backtest
+from riskcore.backtest.record import Backtest
+from riskcore.backtest.rolling import Rolling
 from riskcore.data.frequency import date_text
 from riskcore.errors import counted, listed
 from riskcore.risk.measures import Risk, level_text
 from riskcore.ui import choices, show
-from riskcore.ui.analysis import Analysis, Rolling
+from riskcore.ui.analysis import Analysis
+from riskcore.ui.limits import fewest_between_fits
 from riskcore.ui.text import percent
 
 
@@ -104,9 +106,9 @@ def rolling(analysis: Analysis) -> Rolling:
         refit_every = choices.number(
             "refit",
             f"Refit every ({unit}s)",
-            20,
+            max(20, 4 * fewest_between_fits(days, len(analysis.assets), window)),
             1,
-            5000,
+            50_000,
             help="Between refits the model follows each new return with the same parameters.",
         )
         kinds = {"moving": "Moving", "expanding": "Expanding"}

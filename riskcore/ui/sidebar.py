@@ -40,7 +40,7 @@ def draw() -> Analysis | None:
     with right:
         end = choices.day("end", "To", last, first, last)
 
-    model = pick_model("model", "Model", _usual_model(len(assets), len(dataset.frame)))
+    model = pick_model("model", "Model", "auto" if len(dataset.frame) >= 150 else "ewma")
     unit = dataset.frequency.unit
     left, right = st.columns(2, wrap=False, gap="xsmall")
     with left:
@@ -84,12 +84,6 @@ def draw() -> Analysis | None:
         colours,
         volatilities,
     )
-
-
-def _usual_model(assets: int, days: int) -> str:
-    if days < 150:
-        return "ewma"
-    return "gjr" if assets == 1 else "gogarch" if assets <= 30 else "cdcc"
 
 
 def _tickers(dataset: Dataset) -> tuple[Hashable, ...]:

@@ -7,12 +7,13 @@ from typing import TypeVar
 
 import streamlit as st
 
-from riskcore.backtest.rolling import Progress
+from riskcore.errors import InputError
+from riskcore.parallel import Progress
 from riskcore.ui.cache import RESULTS
 
 T = TypeVar("T")
 _QUIET_SECONDS = 0.4
-_AREA = "progress_area"
+_AREA, _CANCELLED = "progress_area", "cancelled_view"
 
 
 def reserve_notice_area() -> None:
@@ -28,27 +29,49 @@ def cached(key: Hashable, doing: str, compute: Callable[[], T]) -> T:
 
 
 def cached_in_steps(key: Hashable, doing: str, compute: Callable[[Progress], T]) -> T:
-    """As `cached`, for work that reports `progress(done, total)`."""
+    """As `cached`, for work that reports `progress(done, total)` and so can be cancelled."""
+    if key not in RESULTS and st.session_state.get(_CANCELLED) == _view():
+        st.session_state[_AREA].button(
+            "Resume", key=_fresh_key(), on_click=st.session_state.pop, args=[_CANCELLED, None]
+        )
+        raise InputError(f"Cancelled: {doing[0].lower()}{doing[1:]}. Resume, or change a setting.")
     with progress_bar(doing) as progress:
         return RESULTS.get(key, lambda: compute(progress))
 
 
+def _view() -> dict[str, str]:
+    return dict(st.session_state["choices"])
+
+
+def _fresh_key() -> str:
+    st.session_state["buttons"] = st.session_state.get("buttons", 0) + 1
+    return f"work_{st.session_state['buttons']}"
+
+
 @contextmanager
 def progress_bar(doing: str) -> Iterator[Progress]:
-    area, started = st.session_state[_AREA], time.monotonic()
+    """Any click stops the script at its next report, so Cancel only has to stop the restart."""
+    area, started, bar = st.session_state[_AREA], time.monotonic(), None
     shown = started
 
     def progress(done: int, total: int) -> None:
-        nonlocal shown
+        nonlocal shown, bar
         if (now := time.monotonic()) - shown > _QUIET_SECONDS:
+            if bar is None:
+                row = area.container(horizontal=True, vertical_alignment="bottom")
+                bar = row.empty()
+                row.button(
+                    "Cancel",
+                    key=_fresh_key(),
+                    on_click=st.session_state.update,
+                    args=[{_CANCELLED: _view()}],
+                )
             shown, left = now, (now - started) * (total - done) / done
-            area.progress(done / total, f"{doing}: {done:,} of {total:,}, about {left:.0f} s left")
+            bar.progress(done / total, f"{doing}: {done:,} of {total:,}, about {left:.0f} s left")
 
-    try:
-        yield progress
-    finally:
-        if shown > started:
-            area.empty()
+    yield progress
+    if bar is not None:
+        area.empty()
 
 
 def reporting(items: Iterable[T], total: int, progress: Progress) -> Iterator[T]:

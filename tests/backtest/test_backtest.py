@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import riskcore as rc
 from riskcore.backtest import verdicts
 from riskcore.backtest.coverage import duration_test
-from riskcore.backtest.rolling import Backtest
+from riskcore.backtest.record import Backtest
 
 EQUAL = [0.2] * 5
 
@@ -116,7 +116,7 @@ def test_a_failed_window_is_recorded_and_the_run_goes_on(five):
     [
         ({"window": 700}, "none to test"),
         ({"window": 50}, "Lengthen the window"),
-        ({"refit_every": 0}, "refit_every is 0"),
+        ({"refit_every": 0}, "between fits is 0"),
         ({"levels": []}, "no levels"),
         ({"weights": [1, 2]}, "2 weights for 5 assets"),
     ],
@@ -139,7 +139,9 @@ def test_bad_settings(five, options, words):
 )
 def test_verdicts(days, violations, words, passed):
     loss, var = record(days, violations)
-    run = Backtest(pd.DataFrame({"loss": loss, "var_0.99": var}), (0.99,), pd.DataFrame())
+    run = Backtest(
+        pd.DataFrame({"loss": loss, "var_0.99": var, "cvar_0.99": 2 * var}), (0.99,), pd.DataFrame()
+    )
     assert words in verdicts.verdict(run, 0.99).sentence
     assert verdicts.verdict(run, 0.99).passed is passed
     assert verdicts.tests_in_words(run, 0.99)["verdict"].str.startswith("Fail").any() == (

@@ -8,6 +8,7 @@ from scipy import stats
 import riskcore as rc
 from riskcore.models.correlation.dynamics import Coefficients, Search
 from riskcore.models.diagnostics import Diagnostics, factor_view
+from riskcore.parallel import Runner
 from riskcore.stats import robust
 from riskcore.stats.panel_tests import constant_correlation, hosking
 from riskcore.stats.shrinkage import linear_shrinkage, nonlinear_shrinkage
@@ -137,7 +138,7 @@ def test_any_one_series_model_can_be_a_margin(five, margin):
 
 def test_the_small_study_is_near_the_paper():
     """Table 2 of Pinheiro (2022), within three of our standard errors."""
-    table = cdcc.small_study(30).set_index(["Share hit", "Estimator"])
+    table = cdcc.small_study(30, Runner(1)).set_index(["Share hit", "Estimator"])
     paper = {
         (0.0, "Classical"): (0.099, 0.793),
         (0.0, "Robust"): (0.101, 0.798),

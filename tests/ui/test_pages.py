@@ -42,6 +42,12 @@ def test_every_model_works_on_every_page(visit, page, name):
         ("backtest", {"backtest_tab": "Violations", "period": "2020-01-01,2020-12-31"}),
         ("backtest", {"backtest_tab": "Fits", "windows": "expanding", "level": 0.975}),
         ("frontier", {"frontier_tab": "All points", "source": "history", "cap": 30, "horizon": 5}),
+        (
+            "backtest",
+            {"backtest_tab": "Compare models", "side": -1, "rivals": "extreme,garch,auto"},
+        ),
+        ("backtest", {"backtest_tab": "Beyond VaR", "excess": "pareto", "returns": "log"}),
+        ("backtest", {"horizon": 10, "smooth": 5, "start": "2019-01-01"}),
         ("frontier", {"required": 20}),
         ("data", {"data_tab": "Returns"}),
         ("volatility", {"volatility_tab": "Stylised facts", "series": ""}),
@@ -64,7 +70,7 @@ def test_every_model_works_on_every_page(visit, page, name):
 def test_other_views(visit, page, choices):
     app = visit(page, **choices)
     assert not app.error, said(app.error)
-    assert app.get("plotly_chart")
+    assert app.get("plotly_chart") or app.dataframe
 
 
 def test_the_overview_shows_the_public_apis_numbers(visit, prices):

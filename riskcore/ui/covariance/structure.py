@@ -98,7 +98,10 @@ def diagnostics(view: Analysis) -> None:
             "Standardised residuals",
         )
         table = pd.DataFrame(found.series[name], columns=list(view.assets)).corr()
-        show.chart(heat_map(table, "Correlation").update_layout(height=360), "residual-matrix")
+        show.chart(
+            heat_map(table, "Correlation").update_layout(height=360, yaxis_dtick=None),
+            "residual-matrix",
+        )
         show.download(table.rename_axis("Asset"), "residual-correlations")
     with right:
         name = choices.select(

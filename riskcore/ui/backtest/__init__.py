@@ -1,0 +1,1 @@
+"""The tabs of the Backtest page."""

@@ -1,0 +1,36 @@
+"""The largest jobs that the dashboard starts. The command line has no such limits."""
+
+from riskcore.backtest.rolling import PATHS, Rolling
+from riskcore.errors import InputError
+
+MAX_DRAWS = 500_000_000  # scenarios x assets x days
+MAX_SCENARIO_CELLS = 25_000_000  # scenarios x assets
+MAX_FIT_CELLS = 50_000_000  # fits x assets x (window + 3 x assets): about 400 MB of fits
+MAX_BACKTEST_DRAWS = 2_000_000_000  # paths x assets x days
+
+
+def check_scenarios(count: int, assets: int, horizon: int) -> None:
+    if count > (most := min(MAX_DRAWS // horizon, MAX_SCENARIO_CELLS) // assets):
+        raise InputError(
+            f"{count:,} scenarios are too many for these assets and this horizon. "
+            f"Choose at most {most:,} under More settings, or shorten the horizon."
+        )
+
+
+def fewest_between_fits(days: int, assets: int, window: int, expanding: bool = False) -> int:
+    rows = (days + window) // 2 if expanding else window
+    return max(-(-(days - window) * assets * (rows + 3 * assets) // MAX_FIT_CELLS), 1)
+
+
+def check_rolling(days: int, assets: int, rolling: Rolling, horizon: int = 1) -> None:
+    fewest = fewest_between_fits(days, assets, rolling.window, rolling.expanding)
+    if rolling.refit_every < fewest:
+        raise InputError(
+            f"That is too many fits for the dashboard. Leave at least {fewest:,} periods between "
+            "them, choose fewer assets or dates, or use the command line."
+        )
+    if horizon > 1 and PATHS * assets * (days - rolling.window) > MAX_BACKTEST_DRAWS:
+        raise InputError(
+            "That is too much simulation for the dashboard. Set the horizon to 1, choose fewer "
+            "assets or dates, or use the command line."
+        )
