@@ -5,7 +5,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ("garch", "family", "correlation", "backtest", "auto", "frontier", "reading")
+NAMES = ("garch", "family", "correlation", "backtest", "auto", "frontier", "strategy", "reading")
 
 
 def main(names: list[str]) -> int:

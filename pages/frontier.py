@@ -1,32 +1,54 @@
 """The Frontier page."""
 
+import math
+
 import pandas as pd
 import streamlit as st
 
-from riskcore.charts.frontier import composition, risk_and_return
+import riskcore as rc
+from riskcore.charts.frontier import market_line, risk_and_return
 from riskcore.charts.risk import bars
 from riskcore.ui import choices, context, holdings, show
-from riskcore.ui.frontier import POINTS, FrontierView
+from riskcore.ui.frontier import inputs, tabs
+from riskcore.ui.frontier.view import POINTS, TEXTBOOK_SCENARIOS, FrontierView
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
-
-RETURN = "Mean return (a year)"
 
 
 def choose_clicked() -> None:
     for point in st.session_state["frontier"].selection.points:
         if point["curve_number"] == 0:
-            choices.put(point=str(point["point_index"] + 1), required=None)
+            choices.put(point=str(point["point_index"] + 1), required=None, pick=None)
 
 
 analysis = open_page("Frontier", "What is the least risky way to this return?")
-risk_title = f"CVaR ({analysis.scope})"
 headline = st.container()
-with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-    sources = {"model": "Model", "history": "History"}
-    source = choices.segments("source", "Scenarios", sources, "model")
-    cap = choices.number(
-        "cap", "Largest weight (%)", 100.0, 0.1, 100.0, step=5.0, format="%g", width=150
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    by_variance = (
+        choices.segments("risk", "Risk", {"cvar": "CVaR", "variance": "Variance"}, "cvar")
+        == "variance"
+    )
+    past = (
+        choices.segments("source", "Scenarios", {"model": "Model", "history": "History"}, "model")
+        == "history"
+    )
+    means = inputs.means_choice()
+    cap = (
+        choices.number(
+            "cap", "Largest weight (%)", 100.0, 0.1, 500.0, step=5.0, format="%g", width=150
+        )
+        / 100
+    )
+    rate = (
+        choices.number(
+            "rate", "Risk-free rate (%)", 0.0, -10.0, 200.0, step=0.5, format="%g", width=150
+        )
+        / 100
+    )
+picture = st.container()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    pick = choices.select(
+        "pick", "Choose", {"point": "On the frontier"} | tabs.SPECIAL, "point", width=170
     )
     required = choices.number(
         "required",
@@ -37,72 +59,117 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         step=1.0,
         placeholder="Optional",
         width=190,
+        resets=["pick"],
     )
     position = choices.number(
-        "point", "Point on the frontier", 1, 1, POINTS, widget=st.slider, resets=["required"]
+        "point",
+        "Point on the frontier",
+        1,
+        1,
+        POINTS,
+        widget=st.slider,
+        resets=["required", "pick"],
     )
-
-view = FrontierView(analysis, source == "history" or not analysis.sees_assets, cap / 100)
-frontier = view.frontier
-weights = frontier.weights.iloc[position - 1]
-if required is not None:
-    with show.problems():
-        weights = view.reaching(required / 100)
-chosen, own = (view.measure(w[None]).iloc[0] for w in (weights.to_numpy(), analysis.weights))
+source = analysis.using(rc.model("historical")) if past else analysis.by_asset
+with st.expander("Constraints"):
+    rules = inputs.rules(analysis, cap)
+with st.expander("Expected returns, and how uncertain they are", expanded=means == "typed"):
+    view = FrontierView(source, by_variance, cap, rules, inputs.yearly_means(source, means))
 
 with headline:
+    answer = st.container()
+    with show.problems(stop=True):
+        points, integer, gap = view.frontier.points, view.exact.region.whole_numbers, 0.0
+    low, high = points["mean"].iloc[[0, -1]]
+    show.note(
+        f"Efficient portfolios reach from {percent(low, 1)} to {percent(high, 1)} a year, on "
+        f"{len(view.problem.scenarios):,} scenarios from {source.model.label}."
+    )
+    weights = view.frontier.weights.iloc[position - 1].to_numpy()
+    target = view.target(points["mean"].iloc[position - 1]) if position > 1 else None
+    with show.problems():
+        if pick != "point":
+            weights = view.special(pick, rate)
+        elif required is not None or integer:
+            target = target if required is None else view.target(required / 100)
+            weights, gap = view.reaching(target)
+    if integer and (by_variance or pick != "point"):
+        st.warning(
+            "Limits on the number and size of holdings apply only to a point on the CVaR frontier."
+        )
+    elif integer:
+        proof = (
+            "is proved best"
+            if not gap
+            else f"is within {percent(gap, 1)} of the best"
+            if math.isfinite(gap)
+            else "ran out of time, with an unknown gap"
+        )
+        show.note(
+            f"The curve leaves out the limits on holdings. With them, the choice {proof} on "
+            f"{TEXTBOOK_SCENARIOS:,} scenarios at most."
+        )
+    if pick == "equal_risk":
+        show.note(
+            "Equal risk is long only and has one answer, so it does not follow the constraints."
+        )
+
+chosen, own = (view.measure(w[None]).iloc[0] for w in (weights, analysis.weights))
+with answer:
     show.answer(
-        f"The chosen portfolio has a CVaR of {percent(chosen['risk'])} for a mean return of "
+        f"The chosen portfolio has a {'volatility' if by_variance else 'CVaR'} of "
+        f"{percent(chosen['risk'])} for a mean return of "
         f"{percent(chosen['mean'], 1)} a year. Yours has {percent(own['risk'])} for "
         f"{percent(own['mean'], 1)}."
     )
-
-left, right = st.columns([2, 1], gap="medium")
+left, right = picture.columns([2, 1], gap="medium")
 with left:
-    titles = (risk_title, RETURN)
-    figure = risk_and_return(frontier.points, view.assets, own, chosen, titles, analysis.colours)
+    titles = (tabs.VOLATILITY if by_variance else f"CVaR ({analysis.scope})", tabs.RETURN)
+    figure = risk_and_return(points, view.assets, own, chosen, titles, analysis.colours)
+    if by_variance:
+        with show.problems("info"):
+            market_line(figure, rate, view.measure(view.special("sharpe", rate)[None]).iloc[0])
     show.chart(figure, "frontier", on_select=choose_clicked, selection_mode="points")
 with right:
+    named = pd.Series(weights, list(analysis.assets))
     st.subheader("Chosen weights", anchor=False)
-    show.chart(bars(weights[weights != 0], "Weight", analysis.colours, ".1%"), "chosen")
-    st.button("Adopt these weights", type="primary", on_click=holdings.adopt, args=[dict(weights)])
+    show.chart(bars(named[named != 0], "Weight", analysis.colours, ".1%"), "chosen")
+    st.button("Adopt these weights", type="primary", on_click=holdings.adopt, args=[dict(named)])
     show.note(
-        f"VaR {analysis.money(chosen['var'])}, CVaR {analysis.money(chosen['risk'])} "
+        f"VaR {analysis.money(chosen['var'])}, CVaR {analysis.money(chosen['cvar'])} "
         f"({analysis.scope})."
     )
 
-show.note(f"Click a point to choose it. Long only and fully invested, on {view.basis}.")
-if source == "model" and view.historical:
+if not (past or analysis.sees_assets):
     st.info(f"{analysis.model.title} has no scenarios for single assets, so history is used.")
 if view.flat:
     st.info(
-        "One portfolio has both the least risk and the highest mean here, so the frontier is a "
-        "single point. EWMA sets every mean to zero; try History for a full frontier."
+        "The frontier is a single point here. EWMA sets every mean to zero; try other expected "
+        "returns or looser constraints."
     )
-if view.historical:
-    context.data(analysis)
-else:
-    context.fit(analysis)
-
-along, points = choices.tabs("frontier_tab", ["Composition", "All points"])
-if along.open and not view.flat:
-    with along:
-        figure = composition(frontier.weights, frontier.points["mean"], RETURN, analysis.colours)
-        show.chart(figure, "composition")
-if points.open:
-    with points:
-        names = {"mean": RETURN, "var": f"VaR ({analysis.scope})", "risk": risk_title}
-        table = pd.concat([frontier.points.rename(columns=names), frontier.weights], axis=1)
-        show.table(table, "frontier", "{:.2%}")
-
+show.tabs(
+    "frontier_tab",
+    {
+        "Composition": lambda: tabs.along(view),
+        "All points": lambda: tabs.points(view),
+        "Levels": lambda: tabs.levels(view, weights),
+        "Covariances": lambda: tabs.covariances(view, analysis, rate),
+        "Program": lambda: tabs.program(view, target),
+    },
+)
+context.fit(source)
 show.method(
     r"""
-Each point solves the linear program of Rockafellar and Uryasev (2000) on $N$ scenarios $r_k$:
+Each CVaR point solves the linear program of Rockafellar and Uryasev (2000) on $N$ scenarios $r_k$:
 
 $$\min_{w,\,v}\; v+\frac{1}{N(1-\beta)}\sum_k\max(-w'r_k-v,\,0)$$
 
-with weights $w\ge 0$ that add up to 1 and a mean return of at least the required one. Means are
-scaled to a year without compounding. They are estimated from the past and are far less certain than
-the risks, so treat the upper end of the frontier with caution.
+with weights that add up to 1, keep the constraints and reach the required mean. A variance point
+minimises $w'\Sigma w$ instead. The **capital market line** joins the risk-free rate to the
+portfolio
+with the best Sharpe ratio. Every risk shown is recomputed from the weights.
+
+Means are scaled to a year without compounding. They are far less certain than the risks, so treat
+the upper end of the frontier with caution.
 """
 )

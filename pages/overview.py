@@ -3,7 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-import riskcore as rc
 from riskcore.backtest.verdicts import verdict
 from riskcore.charts.backtest import bands
 from riskcore.charts.risk import bars
@@ -53,7 +52,7 @@ with left, show.problems("info"):
 
 with right:
     st.subheader("What drives it", anchor=False)
-    source = analysis if analysis.sees_assets else analysis.using(rc.model("historical"))
+    source = analysis.by_asset
     parts = source.contributions
     show.chart(bars(parts, f"Contribution to CVaR ({analysis.scope})", analysis.colours), "drivers")
     show.note(

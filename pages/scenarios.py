@@ -1,16 +1,14 @@
 """The Scenarios page."""
 
-import pandas as pd
-import streamlit as st
-
-from riskcore.charts.risk import loss_distribution, value_fan
-from riskcore.models.forecast import MAX_HORIZON
 from riskcore.risk.measures import level_text
-from riskcore.ui import choices, context, methods, show
+from riskcore.ui import context, show
+from riskcore.ui.scenarios import methods, outcomes, stress, trades
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 
-analysis = open_page("Scenarios", "What could happen to the portfolio?")
+analysis = open_page(
+    "Scenarios", "What could happen to the portfolio, and what if I trade, or a crisis repeats?"
+)
 risk, losses, frequency = analysis.simulated_risk, analysis.losses, analysis.frequency
 span = frequency.span(analysis.horizon)
 
@@ -23,38 +21,16 @@ show.figures(
     *context.risk_figures(analysis, risk),
     (f"Chance of a loss ({span})", percent((losses > 0).mean(), 1), f"From {risk.method}"),
 )
-labels = ["Loss distribution", "Value through time", "Methods compared"]
-distribution, fan, compared = choices.tabs("scenario_tab", labels)
-
-if distribution.open:
-    with distribution:
-        show.chart(
-            loss_distribution(losses, risk, f"Loss over {span} (gains are negative)"), "losses"
-        )
-        if analysis.horizon == 1:
-            show.note(
-                f"Without sampling error, as on the Overview: VaR {percent(analysis.risk.var)}, "
-                f"CVaR {percent(analysis.risk.cvar)}."
-            )
-        table = pd.DataFrame(analysis.scenarios, columns=list(analysis.fit.assets))
-        show.download(table.assign(**{"Portfolio loss": losses}), "scenarios", "Download scenarios")
-
-if fan.open:
-    with fan:
-        ahead = f"{frequency.unit.capitalize()}s ahead"
-        days = choices.number(
-            "fan", ahead, max(analysis.horizon, 60), 2, MAX_HORIZON, widget=st.slider
-        )
-        values, paths = analysis.fan(days)
-        show.chart(value_fan(values, ahead, f"Value {analysis.dataset.currency}".strip()), "fan")
-        show.note(f"Today's holdings, left untouched, along {paths:,} simulated paths.")
-        table = values.rename(columns=lambda share: f"{level_text(share)} quantile")
-        show.download(table.rename_axis(ahead), "fan")
-
-if compared.open:
-    with compared:
-        methods.compare(analysis)
-
+show.tabs(
+    "scenario_tab",
+    {
+        "Loss distribution": lambda: outcomes.distribution(analysis),
+        "Value through time": lambda: outcomes.fan(analysis),
+        "What if": lambda: trades.what_if(analysis),
+        "Stress": lambda: stress.tests(analysis),
+        "Methods compared": lambda: methods.compare(analysis),
+    },
+)
 context.fit(analysis)
 show.method(
     r"""
@@ -66,5 +42,10 @@ VaR is the lowest simulated loss that at least a share $\beta$ of scenarios stay
 the mean excess over it, divided by $1-\beta$. The ± is the **standard error** from using a finite
 number of scenarios: four times as many halves it. It does not include error in the model itself.
 The number of scenarios and the seed are under *More settings*.
+
+**What if** values both portfolios on the same scenarios. Options are repriced in each one by
+Black-Scholes, with the time that is left and an unchanged volatility. Under **Stress**, the assets
+that are not shocked move by $\Sigma_{21}\Sigma_{11}^{-1}s$, and the likeliest loss is the point
+nearest the mean, by Mahalanobis distance, that loses the amount.
 """
 )

@@ -5,6 +5,7 @@ The names below are the public API. Every submodule is private.
 
 from riskcore.backtest.coverage import var_tests
 from riskcore.backtest.rolling import backtest
+from riskcore.backtest.strategy import walk_forward
 from riskcore.data.files.reader import read_prices
 from riskcore.data.rates import zero_prices
 from riskcore.data.returns import to_returns
@@ -12,11 +13,13 @@ from riskcore.data.sample import load_sample
 from riskcore.data.yahoo import fetch_prices
 from riskcore.errors import InputError
 from riskcore.models.registry import MODELS, model
+from riskcore.portfolio.constraints import Constraints
 from riskcore.portfolio.cvar import cvar_frontier, min_cvar
 
 __version__ = "0.1.0"
 __all__ = [
     "MODELS",
+    "Constraints",
     "InputError",
     "backtest",
     "cvar_frontier",
@@ -27,5 +30,6 @@ __all__ = [
     "read_prices",
     "to_returns",
     "var_tests",
+    "walk_forward",
     "zero_prices",
 ]

@@ -1,11 +1,12 @@
 """Running independent jobs: here, on this machine's cores, or on a cluster."""
 
+import atexit
 import hashlib
 import io
 import os
 import pickle
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent import futures
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -36,7 +37,9 @@ def cores() -> int:
 @cache
 def _local_pool(count: int) -> futures.Executor:
     """One pool for all callers. Unlike multiprocessing, loky never reruns the caller's script."""
-    return loky.ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
+    pool = loky.ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
+    atexit.register(_local_pool.cache_clear)
+    return pool
 
 
 _blas = cache(ThreadpoolController)
@@ -181,3 +184,9 @@ def cluster(address: str) -> Iterator[futures.Executor]:
         if not client.nthreads():
             raise InputError(f"The scheduler has no workers. Start one with: dask worker {address}")
         yield client.get_executor(pure=False)
+
+
+def reporting(items: Iterable[T], total: int, progress: Progress) -> Iterator[T]:
+    for done, item in enumerate(items, 1):
+        progress(done, total)
+        yield item

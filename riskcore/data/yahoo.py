@@ -236,9 +236,12 @@ def _ask_yahoo(ticker: str) -> History:
     return History(closes[~closes.index.duplicated(keep="last")], currency or "", time.time())
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("RISKCORE_CACHE") or platformdirs.user_cache_dir("riskcore"))
+
+
 def _cache_file(ticker: str) -> Path:
-    folder = os.environ.get("RISKCORE_CACHE") or platformdirs.user_cache_dir("riskcore")
-    return Path(folder) / "yahoo" / f"t-{quote(ticker, safe='')}.parquet"
+    return cache_folder() / "yahoo" / f"t-{quote(ticker, safe='')}.parquet"
 
 
 def _read_cache(ticker: str) -> History | None:

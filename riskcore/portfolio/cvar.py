@@ -1,16 +1,18 @@
 """The portfolio of minimum CVaR and its frontier (Maffra, 2013, section 3.3 and chapter 5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from riskcore.errors import InputError, one_of, whole_number
+from riskcore.data.panel import as_panel
+from riskcore.errors import one_of, whole_number
 from riskcore.kernel import Array
+from riskcore.portfolio.constraints import Constraints, as_region
 from riskcore.portfolio.dual import DualSolver
-from riskcore.portfolio.problem import Problem, as_problem
-from riskcore.stats.sample import var_cvar
+from riskcore.portfolio.problem import Problem
+from riskcore.risk.measures import as_level
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +23,8 @@ class Portfolio:
     mean: float
     var: float
     cvar: float
+    gap: float = 0.0
+    """After a time limit, the share by which CVaR may exceed the least; infinite if unknown."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,10 +36,17 @@ class Frontier:
     weights: pd.DataFrame
 
 
-def measure(scenarios: Array, weights: Array, level: float) -> pd.DataFrame:
-    """The mean, VaR and CVaR of each row of `weights`."""
-    rows = [(gains.mean(), *var_cvar(-gains, level)) for gains in (scenarios @ w for w in weights)]
-    return pd.DataFrame(rows, columns=["mean", "var", "cvar"])
+def _as_problem(
+    scenarios: Any,
+    level: float,
+    rules: Constraints | None,
+    max_weight: float,
+    max_assets: int | None = None,
+) -> Problem:
+    panel = as_panel(scenarios)
+    return Problem(
+        panel.values, as_level(level), as_region(panel.assets, rules, max_weight, max_assets)
+    )
 
 
 def min_cvar(
@@ -45,56 +56,70 @@ def min_cvar(
     max_weight: float = 1.0,
     max_assets: int | None = None,
     solver: str = "auto",
+    *,
+    constraints: Constraints | None = None,
+    time_limit: int = 300,
 ) -> Portfolio:
-    """The long-only, fully invested portfolio of least CVaR on scenarios x assets.
+    """The fully invested portfolio of least CVaR on scenarios x assets; long only by default.
 
     "auto" and "highs" solve the dual program; "glpk" solves the textbook one, far more slowly.
-    `max_assets` makes the textbook program mixed-integer, for either solver.
+    `max_assets` or a minimum position makes the textbook program mixed-integer, for either solver.
     """
     one_of(solver, "solver", ("auto", "highs", "glpk"))
-    problem = as_problem(scenarios, level, max_weight)
-    target = problem.check_return(min_return)
-    if max_assets is not None:
-        max_assets = whole_number(max_assets, "max_assets", 1)
-        if max_assets * problem.max_weight < 1 - 1e-12:
-            raise InputError(
-                f"{max_assets} holdings of at most {100 * problem.max_weight:.4g}% cannot add up "
-                "to 100%. Allow more holdings or a larger weight."
-            )
-    if solver == "glpk" or max_assets is not None:
+    problem = _as_problem(scenarios, level, constraints, max_weight, max_assets)
+    return solve(problem, min_return, solver, whole_number(time_limit, "time_limit", 1))
+
+
+def solve(
+    problem: Problem, min_return: float | None, solver: str = "auto", seconds: int = 300
+) -> Portfolio:
+    target, gap = problem.check_return(min_return), 0.0
+    if solver == "glpk" or problem.region.whole_numbers:
         from riskcore.portfolio import textbook  # Pyomo is slow to import
 
-        weights = textbook.solve(textbook.build(problem, target, max_assets), solver)
+        weights, gap = textbook.solve(textbook.build(problem, target), solver, seconds)
     else:
         weights = DualSolver(problem).solve(target)
-    weights = _tidy(weights, problem)
-    mean, var, cvar = measure(problem.scenarios, weights[None], problem.level).iloc[0]
-    return Portfolio(pd.Series(weights, list(problem.assets)), mean, var, cvar)
+    weights = problem.region.tidy(weights)
+    mean, var, cvar = problem.measure(weights[None]).iloc[0]
+    return Portfolio(pd.Series(weights, list(problem.region.assets)), mean, var, cvar, gap)
+
+
+def thinned(problem: Problem, count: int) -> Problem:
+    """The problem on at most `count` of its scenarios, with the same means."""
+    if len(problem.scenarios) <= count:
+        return problem
+    some = np.random.default_rng(0).choice(problem.scenarios, count, replace=False)
+    return replace(problem, scenarios=some - some.mean(axis=0) + problem.means)
 
 
 def cvar_frontier(
-    scenarios: Any, level: float = 0.95, points: int = 20, *, max_weight: float = 1.0
+    scenarios: Any,
+    level: float = 0.95,
+    points: int = 20,
+    *,
+    max_weight: float = 1.0,
+    constraints: Constraints | None = None,
 ) -> Frontier:
     """Minimum-CVaR portfolios at evenly spaced means, from least risk to the highest mean."""
     points = whole_number(points, "points", 2, 1000)
-    problem = as_problem(scenarios, level, max_weight)
-    solver = DualSolver(problem)
-    safest = solver.solve(None)
-    targets = np.linspace(problem.means @ safest, problem.highest_mean, points)[1:]
-    if (
-        targets[-1] - problem.means @ safest < 1e-10 * problem.scale
-    ):  # one portfolio is best at both
-        solutions = [safest] * points
-    else:
-        solutions = [safest, *map(solver.solve, targets)]
-    weights = np.array([_tidy(solution, problem) for solution in solutions])
+    problem = _as_problem(scenarios, level, constraints, max_weight)
+    weights = trace(problem, points)
     return Frontier(
-        measure(problem.scenarios, weights, problem.level),
-        pd.DataFrame(weights, columns=list(problem.assets)),
+        problem.measure(weights), pd.DataFrame(weights, columns=list(problem.region.assets))
     )
 
 
-def _tidy(weights: Array, problem: Problem) -> Array:
-    """Clear the solver's rounding dust."""
-    weights = np.where(weights < 1e-10, 0.0, weights)
-    return np.minimum(weights / weights.sum(), problem.max_weight)
+def trace(problem: Problem, points: int) -> Array:
+    """The frontier's weights, points x assets."""
+    quick = DualSolver(problem)
+
+    def at(target: float | None) -> Array:
+        if problem.region.whole_numbers:
+            return solve(problem, target).weights.to_numpy()
+        return problem.region.tidy(quick.solve(target))
+
+    safest = at(None)
+    targets = np.linspace(problem.mean_of(safest), problem.highest_mean, points)
+    flat = targets[-1] - targets[0] < 1e-10 * problem.scale  # one portfolio is best at both
+    return np.array([safest] * points if flat else [safest, *map(at, targets[1:])])

@@ -1,10 +1,12 @@
-"""Minimum CVaR through the dual program, which has one row per asset and one more.
+"""Minimum CVaR through the dual program, which has one row per variable and one more.
 
 With c = 1 / ((1 - level) x scenarios), the dual of Rockafellar and Uryasev's program is
 
-    maximise    budget + target x price - max_weight x sum(caps)
-    subject to  sum_k q_k r_kj + budget + price x mean_j - caps_j <= 0    for each asset j
-                sum_k q_k = 1,   0 <= q_k <= c,   price, caps >= 0.
+    maximise    budget + target x price + floors @ y
+    subject to  sum_k q_k r_k + budget + price x means + rows' y = charges    for each variable
+                sum_k q_k = 1,   0 <= q_k <= c,   price, y >= 0,
+
+where rows @ x >= floors are the constraints.
 
 The weights and VaR are the multipliers of its rows. At the optimum q is c deep in the tail and 0
 outside it, so only scenarios near the VaR need to be columns. The others are held at a bound,
@@ -16,6 +18,7 @@ import math
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from riskcore.kernel import Array
 from riskcore.portfolio.problem import Problem
@@ -55,9 +58,13 @@ class DualSolver:
         side = np.full(len(losses), -1.0)  # -1 held outside the tail, +1 inside it, 0 a column
         side[deep] = 1
         self._start(target)
-        bounds = np.append(-self._returns[deep].sum(axis=0), self._tail - len(deep))
+        region = self._problem.region
+        charges = self._tail * region.charges / self._problem.scale
+        bounds = np.append(
+            charges - region.padded(self._returns[deep].sum(axis=0)), self._tail - len(deep)
+        )
         while len(near):
-            bounds += np.append(self._returns[near][side[near] > 0].sum(axis=0), 0)
+            bounds += np.append(region.padded(self._returns[near][side[near] > 0].sum(axis=0)), 0)
             bounds[-1] += (side[near] > 0).sum()
             side[near] = 0
             weights, var = self._solve_with(near, bounds)
@@ -65,7 +72,7 @@ class DualSolver:
             near = np.flatnonzero(error > _TOLERANCE)
             if len(near) > 4 * band:
                 near = near[np.argpartition(-error[near], 4 * band)[: 4 * band]]
-        self._history.append((float(self._means @ weights), weights))
+        self._history.append((self._problem.mean_of(weights) / self._problem.scale, weights))
         return weights
 
     def _guess(self, target: float | None) -> Array:
@@ -80,38 +87,32 @@ class DualSolver:
 
     def _start(self, target: float | None) -> None:
         """The program with no scenario yet. Every q is divided by c, so it lies in [0, 1]."""
-        highs, assets = self._highs, len(self._means)
+        highs, region = self._highs, self._problem.region
+        rows, floors, _ = region.system
         highs.clearModel()
-        free = np.full(assets + 1, _INFINITY)
-        highs.addRows(assets + 1, -free, free, 0, [], [], [])
-        self._add(np.append(np.ones(assets), 0)[None], -1.0, -_INFINITY, _INFINITY)
+        free = np.full(rows.shape[1] + 1, _INFINITY)
+        highs.addRows(len(free), -free, free, 0, [], [], [])
+        self._add(region.budget[None], -1.0, -_INFINITY, _INFINITY)
         if target is not None:
             # Measured from the target, the means stay distinct from the budget's column of ones.
-            excess = self._means - target
-            self._add(np.append(excess / (np.abs(excess).max() or 1), 0)[None], 0.0, 0, _INFINITY)
-        if self._problem.max_weight < 1:
-            self._add(-np.eye(assets, assets + 1), self._problem.max_weight, 0, _INFINITY)
+            excess = region.padded(self._means - target) - region.charges / self._problem.scale
+            self._add(excess[None] / (np.abs(excess).max() or 1), 0.0, 0, _INFINITY)
+        self._add(rows, -floors, 0, _INFINITY)
 
-    def _add(self, columns: Array, cost: float, low: float, high: float) -> None:
-        count, rows = columns.shape
+    def _add(self, columns: Array, cost: float | Array, low: float, high: float) -> None:
+        packed, count = sparse.csr_array(columns), columns.shape[0]
+        costs, lows, highs = (np.full(count, value, dtype=float) for value in (cost, low, high))
         self._highs.addCols(
-            count,
-            np.full(count, cost),
-            np.full(count, low, dtype=float),
-            np.full(count, high, dtype=float),
-            columns.size,
-            np.arange(0, columns.size, rows, dtype=np.int32),
-            np.tile(np.arange(rows, dtype=np.int32), count),
-            columns.ravel(),
+            count, costs, lows, highs, packed.nnz, packed.indptr[:-1], packed.indices, packed.data
         )
 
     def _solve_with(self, scenarios: np.ndarray, bounds: Array) -> tuple[Array, float]:
-        highs = self._highs
-        self._add(np.column_stack([self._returns[scenarios], np.ones(len(scenarios))]), 0, 0, 1)
+        highs, returns = self._highs, self._problem.region.padded(self._returns[scenarios])
+        self._add(np.column_stack([returns, np.ones(len(scenarios))]), 0, 0, 1)
         for row, bound in enumerate(bounds):
-            highs.changeRowBounds(row, bound if row == len(self._means) else -_INFINITY, bound)
+            highs.changeRowBounds(row, bound, bound)
         highs.run()
         if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             raise ArithmeticError(f"HiGHS ended with {highs.modelStatusToString(status)}.")
         multipliers = -np.array(highs.getSolution().row_dual)
-        return multipliers[:-1], float(multipliers[-1])
+        return multipliers[: len(self._means)], float(multipliers[-1])

@@ -1,25 +1,23 @@
 """The minimum-CVaR problem as both solvers receive it."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
+import pandas as pd
 
-from riskcore.data.panel import Assets, as_panel
-from riskcore.errors import InputError, counted, real_number
+from riskcore.errors import InputError, real_number
 from riskcore.kernel import Array
 from riskcore.lazy import lazy
-from riskcore.risk.measures import as_level
+from riskcore.portfolio.constraints import Region
+from riskcore.stats.sample import var_cvar
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Fully invested, long-only weights up to `max_weight`, on equally likely scenarios."""
+    """Equally likely scenarios x assets. Trading costs come off every scenario."""
 
     scenarios: Array
-    assets: Assets
     level: float
-    max_weight: float
+    region: Region
 
     @lazy
     def means(self) -> Array:
@@ -30,34 +28,26 @@ class Problem:
         """Solvers divide returns by this, so that their tolerances do not depend on units."""
         return float(self.scenarios.std()) or 1.0
 
+    def mean_of(self, weights: Array) -> float:
+        return float(self.means @ weights) - self.region.cost_of(weights)
+
     @lazy
     def highest_mean(self) -> float:
-        """The mean of the portfolio that fills the best assets first."""
-        best_first = np.sort(self.means)[::-1]
-        room = 1 - self.max_weight * np.arange(len(best_first))
-        return float(best_first @ room.clip(0, self.max_weight))
+        return self.mean_of(self.region.richest(self.means))
+
+    def measure(self, weights: Array) -> pd.DataFrame:
+        """The mean, VaR and CVaR of each row of `weights`."""
+        losses = (self.region.cost_of(row) - self.scenarios @ row for row in weights)
+        rows = [(-loss.mean(), *var_cvar(loss, self.level)) for loss in losses]
+        return pd.DataFrame(rows, columns=["mean", "var", "cvar"])
 
     def check_return(self, min_return: object) -> float | None:
         if min_return is None:
             return None
         target = real_number(min_return, "min_return")
         if target > self.highest_mean + 1e-10 * self.scale:
-            cap = "" if self.max_weight == 1 else " or raise the largest weight allowed"
             raise InputError(
                 f"A mean return of {target:.4g} is unreachable: the highest is "
-                f"{self.highest_mean:.4g}. Lower the required return{cap}."
+                f"{self.highest_mean:.4g}. Lower the required return or relax the constraints."
             )
         return min(target, self.highest_mean)
-
-
-def as_problem(scenarios: Any, level: float, max_weight: float) -> Problem:
-    panel, cap = as_panel(scenarios), real_number(max_weight, "max_weight")
-    assets = len(panel.assets)
-    if assets < 2:
-        raise InputError("There is only one asset, so there is nothing to choose. Add another.")
-    if cap * assets < 1 - 1e-12:
-        raise InputError(
-            f"{counted(assets, 'asset')} of at most {100 * cap:.4g}% each cannot add up to 100%. "
-            f"Allow at least {np.ceil(1e4 / assets) / 100:g}% each, or add assets."
-        )
-    return Problem(panel.values, panel.assets, as_level(level), min(cap, 1.0))

@@ -1,211 +1,38 @@
-"""The sidebar's choices, and the results that follow from them.
+"""The sidebar's choices as a case whose results are shared, limited in size and shown in money."""
 
-Each result is cached under exactly the choices it depends on. A model of several assets is keyed
-without the weights, level or value, so changing those never refits it.
-"""
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import TypeVar
 
-from collections import deque
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
-from datetime import date
-
-import numpy as np
 import pandas as pd
 
 from riskcore.backtest.record import Backtest
 from riskcore.backtest.rolling import Rolling, RollingFits, realised
+from riskcore.case import Case
 from riskcore.charts.theme import Colours
-from riskcore.data.dataset import Dataset
-from riskcore.data.flaws import Flaw
-from riskcore.data.frequency import Frequency, detect_frequency
-from riskcore.data.panel import Panel, as_panel, as_weights
-from riskcore.errors import InputError
-from riskcore.kernel import Array
-from riskcore.lazy import lazy
-from riskcore.models.fit import Fit
-from riskcore.models.forecast import Forecast
-from riskcore.models.model import Model
-from riskcore.parallel import Progress, Runner
+from riskcore.parallel import Progress, Runner, reporting
 from riskcore.risk.fan import Fan
-from riskcore.risk.laws import SampleLaw
-from riskcore.risk.measures import Risk, level_text, sample_risk
 from riskcore.ui import limits, text
-from riskcore.ui.work import cached, cached_in_steps, reporting
+from riskcore.ui.work import cached, cached_in_steps
 
+T = TypeVar("T")
 _FAN_CELLS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
-    dataset: Dataset
-    assets: tuple[Hashable, ...]
-    start: date
-    end: date
-    kind: str
-    holdings: tuple[float, ...]
-    value: float
-    model: Model
-    level: float
-    horizon: int
-    count: int
-    seed: int
-    colours: Colours
-    implied: tuple[tuple[Hashable, float], ...] = ()
-    """Yearly volatilities that replace the model's in forecasts."""
-    as_one: bool = False
-    """Whether even a model of several assets sees only the portfolio's own returns."""
+class Analysis(Case):
+    colours: Colours = field(default_factory=dict)
 
-    def using(self, model: Model) -> "Analysis":
-        return replace(self, model=model)
+    def _keep(self, key: Hashable, doing: str, compute: Callable[[], T]) -> T:
+        return cached(key, doing, compute)
 
-    def one_series(self, asset: Hashable | None, model: Model) -> "Analysis":
-        """The view of one asset, on all the dates it has; or of the portfolio, if None."""
-        view = replace(self, model=model, implied=(), as_one=True)
-        return view if asset is None else replace(view, assets=(asset,), holdings=(1.0,))
-
-    @property
-    def subject(self) -> str:
-        return str(self.assets[0]) if len(self.assets) == 1 else "The portfolio"
+    def _keep_in_steps(self, key: Hashable, doing: str, compute: Callable[[Progress], T]) -> T:
+        limits.check_scenarios(self.count, len(self.modelled.assets), self.horizon)
+        return cached_in_steps(key, doing, compute)
 
     def money(self, loss: float, unsigned: bool = False) -> str:
-        """A loss in money. A log loss x is the fraction 1 - exp(-x) of the value."""
-        fraction = -np.expm1(-loss) if self.kind == "log" else loss
-        return text.money(
-            (abs(fraction) if unsigned else fraction) * self.value, self.dataset.currency
-        )
-
-    @property
-    def scope(self) -> str:
-        """ "99%, 10 days"."""
-        return f"{level_text(self.level)}, {self.frequency.span(self.horizon)}"
-
-    @lazy
-    def data_key(self) -> Hashable:
-        return self.dataset.key, self.assets, self.start, self.end, self.kind
-
-    @lazy
-    def returns(self) -> pd.DataFrame:
-        return cached(
-            ("returns", self.data_key),
-            "Computing returns",
-            lambda: self.dataset.returns(self.assets, self.start, self.end, self.kind),
-        )
-
-    @lazy
-    def flaws(self) -> list[Flaw]:
-        """What looks wrong in the chosen assets and period."""
-        dataset, assets = self.dataset, set(map(str, self.assets))
-        found = cached(
-            ("flaws", dataset.key, dataset.fixes), "Checking the data", lambda: dataset.flaws
-        )
-        return [flaw for flaw in found if flaw.affects(assets, str(self.start), str(self.end))]
-
-    @lazy
-    def frequency(self) -> Frequency:
-        return detect_frequency(self.returns.index)
-
-    @lazy
-    def panel(self) -> Panel:
-        return as_panel(self.returns, self.kind, "fraction")
-
-    @lazy
-    def weights(self) -> Array:
-        return as_weights(self.holdings, self.panel.assets)
-
-    @property
-    def sees_assets(self) -> bool:
-        """False when a one-series model runs on the portfolio's own returns."""
-        return not (self.model.one_series or self.as_one) or len(self.assets) == 1
-
-    @lazy
-    def modelled(self) -> Panel:
-        return self.panel if self.sees_assets else self.panel.portfolio(self.weights)
-
-    @property
-    def model_weights(self) -> Array:
-        """The weights on whatever the model was fitted to."""
-        return self.weights if self.sees_assets else np.ones(1)
-
-    @property
-    def series_key(self) -> Hashable:
-        """Identifies what the model is fitted to."""
-        return self.data_key, None if self.sees_assets else self.holdings
-
-    @lazy
-    def fit_key(self) -> Hashable:
-        return self.series_key, self.model
-
-    @lazy
-    def fit(self) -> Fit:
-        panel = self.modelled
-        return cached(
-            ("fit", self.fit_key),
-            f"Fitting {self.model.title}",
-            lambda: Fit(self.model, panel, self.model.estimate(panel)),
-        )
-
-    @lazy
-    def forecast(self) -> Forecast:
-        return self.forecast_over(self.horizon)
-
-    def forecast_over(self, horizon: int) -> Forecast:
-        forecast = self.fit.forecast(horizon)
-        if not self.implied:
-            return forecast
-        if not self.sees_assets:
-            raise InputError(
-                f"{self.model.title} models one series, so it has no correlations to combine with "
-                "implied volatilities. Choose a model of several assets, or the model's "
-                "volatilities."
-            )
-        root = (horizon / self.frequency.per_year) ** 0.5
-        return forecast.with_volatility({name: value * root for name, value in self.implied})
-
-    @property
-    def scenario_key(self) -> Hashable:
-        return self.fit_key, self.implied, self.horizon, self.count, self.seed
-
-    @lazy
-    def scenarios(self) -> Array:
-        """Returns over the horizon of whatever the model was fitted to."""
-        forecast = self.forecast
-        limits.check_scenarios(self.count, len(forecast.assets), self.horizon)
-        return cached_in_steps(
-            ("scenarios", self.scenario_key),
-            "Simulating",
-            lambda progress: deque(
-                reporting(forecast.paths(self.count, self.seed), self.horizon, progress), maxlen=1
-            )[0],
-        )
-
-    @lazy
-    def losses(self) -> Array:
-        return -self.scenarios @ self.model_weights
-
-    @lazy
-    def simulated_risk(self) -> Risk:
-        return sample_risk(self.losses, self.level, self.horizon)
-
-    @lazy
-    def risk(self) -> Risk:
-        if self.horizon > 1:
-            return self.simulated_risk
-        return self.forecast.risk(self.model_weights, self.level)
-
-    @lazy
-    def volatility(self) -> float:
-        """The portfolio's one-period standard deviation, scaled to a year."""
-        return (
-            self.forecast_over(1).portfolio_volatility(self.model_weights)
-            * self.frequency.per_year**0.5
-        )
-
-    @lazy
-    def contributions(self) -> pd.Series:
-        if self.horizon == 1:
-            return self.forecast.contributions(self.model_weights, self.level)
-        parts = SampleLaw(self.scenarios).contributions(self.model_weights, self.level)
-        return pd.Series(parts, list(self.forecast.assets))
+        amount = self.in_money(loss)
+        return text.money(abs(amount) if unsigned else amount, self.dataset.currency)
 
     def fan(self, days: int) -> tuple[pd.DataFrame, int]:
         """Quantiles of the portfolio's value on the coming days, and the number of paths."""
@@ -238,8 +65,3 @@ class Analysis:
 
         key = "backtest", self.fit_key, rolling, self.holdings, levels, horizon, side
         return cached_in_steps(key, f"Backtesting {title}", evaluate)
-
-    @property
-    def index(self) -> Hashable | None:
-        """A market index among the loaded series, judged by its name."""
-        return next((n for n in self.dataset.frame if n == "SP500" or str(n).startswith("^")), None)

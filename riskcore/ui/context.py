@@ -28,14 +28,17 @@ def risk_figures(analysis: Analysis, risk: Risk) -> list[tuple[str, str, str]]:
     ]
 
 
-def data(analysis: Analysis) -> None:
-    used, assets = analysis.returns.index, set(map(str, analysis.assets))
-    period = date_text(used[0]), date_text(used[-1])
-    flaws = [flaw.sentence for flaw in analysis.flaws if flaw.affects(assets, *period)][:30]
-    show.warnings(flaws, "Suspect data may distort this result; see the Data page")
-    show.warnings(analysis.returns.attrs["notes"], "The data have gaps", serious=False)
+def flaws(analysis: Analysis, first: str, last: str) -> None:
+    assets = set(map(str, analysis.assets))
+    found = [flaw.sentence for flaw in analysis.flaws if flaw.affects(assets, first, last)][:30]
+    show.warnings(found, "Suspect data may distort this result; see the Data page")
     if changes := [fix.sentence for fix in analysis.dataset.fixes if fix.action != "accept"]:
         show.note(f"With {counted(len(changes), 'change')} made on the Data page.")
+
+
+def data(analysis: Analysis) -> None:
+    flaws(analysis, *map(date_text, analysis.returns.index[[0, -1]]))
+    show.warnings(analysis.returns.attrs["notes"], "The data have gaps", serious=False)
     if abs((total := sum(analysis.holdings)) - 1) > 5e-4:
         show.note(f"The weights add up to {percent(total, 1)}; the difference is cash.")
     if analysis.kind == "log" and len(analysis.assets) > 1:

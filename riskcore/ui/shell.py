@@ -6,7 +6,16 @@ from streamlit.navigation.page import StreamlitPage
 from riskcore.ui import choices, show, sidebar, sources, work
 from riskcore.ui.analysis import Analysis
 
-PAGES = ("Overview", "Data", "Volatility", "Covariance", "Scenarios", "Backtest", "Frontier")
+PAGES = (
+    "Overview",
+    "Data",
+    "Volatility",
+    "Covariance",
+    "Scenarios",
+    "Backtest",
+    "Frontier",
+    "Strategy",
+)
 _ANALYSIS = "analysis"
 _STYLE = """<style>
 .stMainBlockContainer {padding: 4rem min(3rem, 4vw) 3rem}

@@ -21,12 +21,14 @@ _CHART_TOOLS = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "la
 
 
 @contextmanager
-def problems(style: str = "error") -> Iterator[None]:
-    """Turn bad input into its message, and go on with the page."""
+def problems(style: str = "error", stop: bool = False) -> Iterator[None]:
+    """Turn bad input into its message, and go on with the page unless told to stop."""
     try:
         yield
     except InputError as error:
         getattr(st, style)(literal(error))
+        if stop:
+            st.stop()
 
 
 def tabs(key: str, contents: Mapping[str, Callable[[], object]]) -> None:

@@ -81,8 +81,8 @@ def draw() -> Analysis | None:
         horizon,
         count,
         seed,
-        colours,
         volatilities,
+        colours=colours,
     )
 
 

@@ -1,7 +1,7 @@
 """Running a computation once, with a sign of progress when it takes a while."""
 
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -72,9 +72,3 @@ def progress_bar(doing: str) -> Iterator[Progress]:
     yield progress
     if bar is not None:
         area.empty()
-
-
-def reporting(items: Iterable[T], total: int, progress: Progress) -> Iterator[T]:
-    for done, item in enumerate(items, 1):
-        progress(done, total)
-        yield item

@@ -16,7 +16,7 @@ def said(elements):
 @pytest.mark.parametrize("page", [p.lower() for p in PAGES if p not in ("Data", "Volatility")])
 @pytest.mark.parametrize("name", rc.MODELS)
 def test_every_model_works_on_every_page(visit, page, name):
-    app = visit(page, model=name, start="2020-06-01", scenarios=5000, refit=250)
+    app = visit(page, model=name, start="2020-06-01", scenarios=5000, refit=250, rebalance=252)
     assert not app.error, said(app.error)
     assert app.get("plotly_chart")
 
@@ -48,6 +48,32 @@ def test_every_model_works_on_every_page(visit, page, name):
         ),
         ("backtest", {"backtest_tab": "Beyond VaR", "excess": "pareto", "returns": "log"}),
         ("backtest", {"horizon": 10, "smooth": 5, "start": "2019-01-01"}),
+        (
+            "frontier",
+            {"risk": "variance", "pick": "sharpe", "floor": -20, "cost": 10, "gross": 130},
+        ),
+        ("frontier", {"frontier_tab": "Covariances", "implied": "KO:40", "means": "shrunk"}),
+        ("frontier", {"frontier_tab": "Levels", "pick": "equal_risk", "means": "typed"}),
+        ("frontier", {"frontier_tab": "Program", "holdings": 2, "position": 30, "point": 9}),
+        (
+            "scenarios",
+            {
+                "scenario_tab": "What if",
+                "added": "GE",
+                "trades": '{"GE":{"After (%)":-9}}',
+                "options": '{"1":{"Asset":"KO"}}',
+            },
+        ),
+        (
+            "scenarios",
+            {"scenario_tab": "What if", "units": "money", "model": "gjr", "returns": "log"},
+        ),
+        *[
+            ("scenarios", {"scenario_tab": "Stress", "stress": kind})
+            for kind in ("Replay", "Shock", "Scale", "Reverse")
+        ],
+        ("strategy", {"strategy_tab": "Weights", "minimise": "cvar", "rebalance": 252}),
+        ("strategy", {"strategy_tab": "By year", "other": "ewma", "rebalance": 63, "against": ""}),
         ("frontier", {"required": 20}),
         ("data", {"data_tab": "Returns"}),
         ("volatility", {"volatility_tab": "Stylised facts", "series": ""}),
@@ -112,6 +138,13 @@ def test_weights_level_and_value_never_refit(visit, page, monkeypatch):
         ),
         ("backtest", {"window": 5000}, "Shorten the window"),
         ("frontier", {"required": 90}, "out of reach: the highest is"),
+        (
+            "frontier",
+            {"bounds": '{"KO":{"Min (%)":60},"JNJ":{"Min (%)":50}}'},
+            "lowest weight of KO",
+        ),
+        ("frontier", {"pick": "sharpe", "rate": 90}, "beat the risk-free rate"),
+        ("backtest", {"start": "1990-01-01", "windows": "expanding", "refit": 1}, "too many fits"),
         ("frontier", {"cap": 10}, "Allow at least 20%"),
     ],
 )

@@ -1,0 +1,135 @@
+"""The commands and their flags."""
+
+import argparse
+from collections.abc import Callable
+from datetime import date
+from typing import Any, NoReturn
+
+import riskcore
+from riskcore.cli import commands
+from riskcore.studies.catalogue import STUDIES
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"riskcore: {message.rstrip('.')}. See: {self.prog} --help\n")
+
+
+def _port(text: str) -> int:
+    if not text.isdigit() or not 1 <= int(text) <= 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is no port. Give a number from 1 to 65535.")
+    return int(text)
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no date. Write it as 2024-01-31.") from None
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} has no value. Write it as name=value.")
+    for kind in (int, float):
+        try:
+            return name, kind(value)
+        except ValueError:
+            continue
+    return name, {"true": True, "false": False}.get(value.lower(), value)
+
+
+def _case(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("files", nargs="*", help="prices, returns or rates; or one saved analysis")
+    add("--tickers", help="Yahoo tickers; with files or --sample, the columns to use")
+    add("--sample", action="store_true", help="the bundled prices, which are also the default")
+    add(
+        "--read",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="how to read the files, such as date_order=dmy",
+    )
+    add("--start", type=_day, help="the first date")
+    add("--end", type=_day, help="the last date")
+    add("--weights", help="fractions, as 0.6,0.4 or AAPL=0.6,KO=0.4; default: equal")
+    add("--value", type=float, help="the portfolio's value; default: 1000000")
+    add("--model", help="default: auto")
+    add(
+        "--option",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a model option, such as dist=t",
+    )
+    add("--level", type=float, help="default: 0.99")
+    add("--horizon", type=int, help="in periods; default: 1")
+    add("--returns", choices=("simple", "log"), help="default: simple")
+    add("--scenarios", type=int, help="default: 50000")
+    add("--seed", type=int, help="default: 0")
+
+
+def _output(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--json", action="store_true", help="print JSON")
+    command.add_argument("--csv", metavar="FILE", help="write the detailed table")
+
+
+def _workers(command: argparse.ArgumentParser) -> None:
+    either = command.add_mutually_exclusive_group()
+    either.add_argument("--workers", type=int, help="processes; default: all cores for long runs")
+    either.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster")
+
+
+def _resumable(command: argparse.ArgumentParser) -> None:
+    _workers(command)
+    command.add_argument(
+        "--checkpoint",
+        metavar="FOLDER",
+        help="keep finished blocks here; default: in the cache until the run ends",
+    )
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser("riskcore", description="Portfolio risk. With no command, starts the dashboard.")
+    top.add_argument("--version", action="version", version=f"riskcore {riskcore.__version__}")
+    choices = top.add_subparsers(metavar="command", required=True)
+
+    def command(run: Callable[[argparse.Namespace], None], about: str, *groups: Any) -> Any:
+        one = choices.add_parser(run.__name__, help=about, description=about, allow_abbrev=False)
+        one.set_defaults(run=run)
+        for group in groups:
+            group(one)
+        return one.add_argument
+
+    add = command(commands.app, "start the dashboard")
+    add("--port", type=_port, help="default: 8501, or the next free port")
+    add("--no-browser", action="store_true", help="do not open a browser")
+
+    command(commands.risk, "VaR, CVaR and each holding's part", _case, _output)
+
+    add = command(commands.backtest, "the record of past VaR and CVaR", _case, _output, _resumable)
+    add("--window", type=int, default=600, help="returns in each fit; default: 600")
+    add("--refit-every", type=int, default=20, help="default: 20")
+    add("--expanding", action="store_true", help="fit to all earlier returns")
+
+    add = command(commands.frontier, "the least CVaR for each return", _case, _output)
+    add("--points", type=int, default=20, help="default: 20")
+    add("--max-weight", type=float, default=1.0, help="default: 1")
+    add("--min-weight", type=float, default=0.0, help="default: 0; below it allows shorting")
+
+    add = command(commands.strategy, "rebalance to minimum risk", _case, _output, _resumable)
+    add("--window", type=int, default=1250, help="returns in each fit; default: 1250")
+    add("--rebalance-every", type=int, default=21, help="default: 21")
+    add("--max-weight", type=float, help="default: twice an equal weight, and at least 0.1")
+    add("--cost-bps", type=float, default=0.0, help="basis points of each trade; default: 0")
+    add("--objective", choices=("variance", "cvar"), default="variance")
+
+    add = command(commands.study, "run a study at its paper's size", _output, _workers)
+    add("name", choices=STUDIES)
+    add("--repeats", type=int, help="samples for each design; default: the paper's number")
+    add("--file", help="for the models study: prices of up to 30 more stocks")
+    return top

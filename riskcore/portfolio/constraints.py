@@ -1,0 +1,236 @@
+"""The rules a portfolio must keep, and the set of weights they leave."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import optimize, sparse
+
+from riskcore.data.panel import Assets, Weights, as_weights
+from riskcore.errors import InputError, listed, real_number, whole_number
+from riskcore.kernel import Array
+from riskcore.lazy import lazy
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """Weights always add up to 1. A negative minimum allows short positions."""
+
+    min_weight: float = 0.0
+    bounds: Mapping[Any, tuple[float, float]] = field(default_factory=dict)
+    """The lowest and highest weight of named assets, in place of the general ones."""
+    groups: Mapping[str, tuple[Sequence[Hashable], float, float]] = field(default_factory=dict)
+    """By name: the members, and their lowest and highest total."""
+    max_gross: float | None = None
+    current: Weights = None
+    max_turnover: float | None = None
+    """The sum of absolute changes from `current`."""
+    cost: float = 0.0
+    """Per unit traded from `current`, in the units and over the horizon of the returns."""
+    min_position: float = 0.0
+    """The smallest size of a weight that is not zero."""
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Checked constraints on some assets, as rows @ x >= floors.
+
+    x holds the weights, then their short parts if gross exposure is limited, then the sizes of
+    their changes if trading is limited or charged.
+    """
+
+    low: Array
+    high: Array
+    assets: Assets
+    groups: dict[str, tuple[list[int], float, float]]
+    max_gross: float | None
+    current: Array | None
+    max_turnover: float | None
+    cost: float
+    min_position: float
+    max_assets: int | None
+
+    @property
+    def whole_numbers(self) -> bool:
+        return self.max_assets is not None or self.min_position > 0
+
+    @lazy
+    def system(self) -> tuple[Any, Array, np.ndarray]:
+        """Sparse rows, their floors, and the rule in words behind each row ("" for a
+        definition)."""
+        size, parts = (
+            len(self.assets),
+            1 + (self.max_gross is not None) + (self.current is not None),
+        )
+        every, total = sparse.eye_array(size), sparse.csr_array(np.ones((1, size)))
+        blocks, floors, labels = [], [], []
+
+        def add(terms: dict[int, Any], floor: Any, label: Any = "") -> None:
+            count = next(iter(terms.values())).shape[0]
+            blocks.append([terms.get(k, sparse.csr_array((count, size))) for k in range(parts)])
+            floors.append(np.broadcast_to(floor, count))
+            labels.append(np.broadcast_to(np.array(label, dtype=object), count))
+
+        for word, sign, bounds in (("lowest", 1, self.low), ("highest", -1, self.high)):
+            names = self.assets if np.ptp(bounds) else ["each asset"] * size
+            add(
+                {0: sign * every},
+                sign * bounds,
+                [
+                    f"the {word} weight of {n} ({100 * b:.4g}%)"
+                    for n, b in zip(names, bounds, strict=True)
+                ],
+            )
+        for name, (members, low, high) in self.groups.items():
+            row = sparse.csr_array(np.isin(np.arange(size), members)[None].astype(float))
+            add({0: row}, low, f"the minimum of group {name} ({100 * low:.4g}%)")
+            add({0: -row}, -high, f"the maximum of group {name} ({100 * high:.4g}%)")
+        if self.max_gross is not None:
+            add({1: every}, 0.0)
+            add({0: every, 1: every}, 0.0)
+            add(
+                {1: -2 * total},
+                1 - self.max_gross,
+                f"the gross limit ({100 * self.max_gross:.4g}%)",
+            )
+        if self.current is not None:
+            add({0: -every, parts - 1: every}, -self.current)
+            add({0: every, parts - 1: every}, self.current)
+            if self.max_turnover is not None:
+                add(
+                    {parts - 1: -total},
+                    -self.max_turnover,
+                    f"the turnover limit ({100 * self.max_turnover:.4g}%)",
+                )
+        return (
+            sparse.block_array(blocks, format="csr"),
+            np.concatenate(floors),
+            np.concatenate(labels),
+        )
+
+    def padded(self, values: Array) -> Array:
+        """Coefficients on the weights, as coefficients on x."""
+        extra = np.zeros((*values.shape[:-1], self.system[0].shape[1] - len(self.assets)))
+        return np.concatenate([values, extra], axis=-1)
+
+    @lazy
+    def budget(self) -> Array:
+        return self.padded(np.ones(len(self.assets)))
+
+    @lazy
+    def charges(self) -> Array:
+        """Trading costs are charges @ x."""
+        return self.cost * self.budget[::-1]
+
+    def cost_of(self, weights: Array) -> float:
+        return (
+            0.0 if self.current is None else self.cost * float(np.abs(weights - self.current).sum())
+        )
+
+    def _solve(self, objective: Array, without: Sequence[str] = ()) -> Any:
+        rows, floors, labels = self.system
+        keep = np.flatnonzero([label not in without for label in labels])
+        tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+        return optimize.linprog(
+            objective,
+            -rows[keep],
+            -floors[keep],
+            self.budget[None],
+            [1],
+            (None, None),
+            options=tight,
+        )
+
+    def richest(self, means: Array) -> Array:
+        """The weights with the highest mean after costs."""
+        gains = self.padded(means) - self.charges
+        return self._solve(-gains / (np.abs(gains).max() or 1)).x[: len(means)]
+
+    def check(self) -> None:
+        """Name a smallest set of rules that cannot all be kept (Chinneck's deletion filter)."""
+        nothing = 0 * self.budget
+        if self._solve(nothing).status != 2:
+            return
+        rules, spare = [rule for rule in dict.fromkeys(self.system[2]) if rule], list[str]()
+        step = max(len(rules) // 60, 1)
+        for k in range(0, len(rules), step):
+            if self._solve(nothing, [*spare, *rules[k : k + step]]).status == 2:
+                spare += rules[k : k + step]
+        clash = listed([rule for rule in rules if rule not in spare], 8)
+        raise InputError(f"No weights that add up to 100% can meet {clash}. Relax one of these.")
+
+    def tidy(self, weights: Array) -> Array:
+        """Clear a solver's rounding dust."""
+        weights = np.where(np.abs(weights) < 1e-9, 0.0, weights)
+        return (weights / weights.sum()).clip(self.low, self.high)
+
+
+def _size(value: object, name: str) -> float:
+    if (number := real_number(value, name)) < 0:
+        raise InputError(f"{name} is {value!r}. Give a number that is not negative.")
+    return number
+
+
+def as_region(
+    assets: Assets,
+    rules: Constraints | None,
+    max_weight: float = 1.0,
+    max_assets: int | None = None,
+) -> Region:
+    rules, size = Constraints() if rules is None else rules, len(assets)
+    if not isinstance(rules, Constraints):
+        raise InputError(f"constraints is {rules!r}. Give a Constraints object.")
+    if size < 2:
+        raise InputError("There is only one asset, so there is nothing to choose. Add another.")
+    cap, floor = real_number(max_weight, "max_weight"), real_number(rules.min_weight, "min_weight")
+    try:
+        bounds = {
+            n: (real_number(a, "A bound"), real_number(b, "A bound"))
+            for n, (a, b) in rules.bounds.items()
+        }
+        groups = {
+            g: (list(m), real_number(a, "A bound"), real_number(b, "A bound"))
+            for g, (m, a, b) in rules.groups.items()
+        }
+    except (TypeError, ValueError, AttributeError):
+        raise InputError(
+            "Give bounds as {asset: (low, high)} and groups as {name: (members, low, high)}."
+        ) from None
+    named = [*bounds, *(name for members, *_ in groups.values() for name in members)]
+    if unknown := [name for name in named if name not in assets]:
+        raise InputError(f"The constraints name {listed(unknown)}. Use only {listed(assets)}.")
+    low, high = np.array([bounds.get(name, (floor, cap)) for name in assets]).T
+    if not bounds and cap * size < 1 - 1e-12:
+        raise InputError(
+            f"{size} assets of at most {100 * cap:.4g}% each cannot add up to 100%. "
+            f"Allow at least {np.ceil(1e4 / size) / 100:g}% each, or add assets."
+        )
+    if (
+        max_assets is not None
+        and np.sort(high)[::-1][: whole_number(max_assets, "max_assets", 1)].sum() < 1 - 1e-12
+    ):
+        raise InputError(
+            f"{max_assets} holdings of at most {100 * high.max():.4g}% cannot add up to 100%. "
+            "Allow more holdings or a larger weight."
+        )
+    trades = rules.cost != 0 or rules.max_turnover is not None
+    if trades and rules.current is None:
+        raise InputError("Costs and turnover need a starting point. Give the current weights.")
+    region = Region(
+        low,
+        high,
+        assets,
+        {
+            name: ([assets.index(a) for a in members], least, most)
+            for name, (members, least, most) in groups.items()
+        },
+        None if rules.max_gross is None else _size(rules.max_gross, "max_gross"),
+        as_weights(rules.current, assets) if trades else None,
+        None if rules.max_turnover is None else _size(rules.max_turnover, "max_turnover"),
+        _size(rules.cost, "cost"),
+        _size(rules.min_position, "min_position"),
+        max_assets,
+    )
+    region.check()
+    return region

@@ -1,0 +1,120 @@
+"""Mean-variance portfolios (Markowitz, 1952; Baptista, 2020, section 1.3)."""
+
+from dataclasses import dataclass
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from riskcore.errors import InputError
+from riskcore.kernel import Array
+from riskcore.lazy import lazy
+from riskcore.portfolio.constraints import Region
+
+
+def _least_squares(
+    covariance: Array, equal: Array, values: list[float], rows: sparse.csr_array, floors: Array
+) -> Array:
+    """The x that minimises its leading entries' variance, with equal @ x = values, rows @ x >=
+    floors."""
+    spare = equal.shape[1] - len(covariance)
+    quadratic = sparse.csc_matrix(
+        np.triu(np.pad(covariance / np.diag(covariance).mean(), (0, spare)))
+    )
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
+    found = clarabel.DefaultSolver(
+        quadratic,
+        np.zeros(equal.shape[1]),
+        sparse.csc_matrix(sparse.vstack([sparse.csr_array(equal), -rows])),
+        np.concatenate([values, -floors]),
+        [clarabel.ZeroConeT(len(equal)), clarabel.NonnegativeConeT(len(floors))],
+        settings,
+    ).solve()
+    if not str(found.status).endswith("Solved"):
+        raise InputError(
+            "The optimiser found no portfolio. Relax the constraints or lower the required return."
+        )
+    return np.array(found.x)
+
+
+@dataclass(frozen=True, eq=False)
+class MeanVariance:
+    """Trading costs come off the mean. Limits on the number or size of holdings do not apply."""
+
+    covariance: Array
+    means: Array
+    region: Region
+
+    def mean_of(self, weights: Array) -> float:
+        return float(self.means @ weights) - self.region.cost_of(weights)
+
+    @lazy
+    def highest_mean(self) -> float:
+        return self.mean_of(self.region.richest(self.means))
+
+    def _above(self, rate: float) -> Array:
+        """Coefficients of the mean in excess of `rate`, scaled to about 1."""
+        excess = self.region.padded(self.means - rate) - self.region.charges
+        return excess / (np.abs(excess).max() or 1)
+
+    def _tidy(self, x: Array) -> Array:
+        weights = x[: len(self.means)]
+        return self.region.tidy(np.where(np.abs(weights) < 1e-8, 0, weights))
+
+    def least(self, min_return: float | None = None) -> Array:
+        rows, floors, _ = self.region.system
+        if min_return is not None:
+            rows = sparse.vstack([rows, sparse.csr_array(self._above(min_return)[None])])
+            floors = np.append(floors, -1e-10)  # leaves the highest mean an interior to approach
+        return self._tidy(
+            _least_squares(self.covariance, self.region.budget[None], [1], rows, floors)
+        )
+
+    def trace(self, points: int) -> Array:
+        safest = self.least()
+        targets = np.linspace(self.mean_of(safest), self.highest_mean, points)
+        flat = targets[-1] - targets[0] < 1e-8 * np.sqrt(np.diag(self.covariance).mean())
+        return np.array([safest] * points if flat else [safest, *map(self.least, targets[1:])])
+
+    def tangency(self, risk_free: float) -> Array:
+        """The highest Sharpe ratio. With y = k x, that is the least variance at an excess mean
+        of 1."""
+        if self.highest_mean <= risk_free + 1e-12:
+            raise InputError(
+                "No asset or allowed portfolio is expected to beat the risk-free rate, so there "
+                "is no best Sharpe ratio. Lower the rate or change the expected returns."
+            )
+        rows, floors, _ = self.region.system
+        equal = np.array([np.append(self._above(risk_free), 0), np.append(self.region.budget, -1)])
+        scaled = sparse.hstack([rows, sparse.csr_array(-floors[:, None])])
+        y = _least_squares(self.covariance, equal, [1, 0], scaled, 0 * floors)
+        return self._tidy(y / y[-1])
+
+
+def equal_risk(covariance: Array) -> Array:
+    """Long weights that each add the same variance, by Spinu's (2013) damped Newton method."""
+    spreads = np.sqrt(np.diag(covariance))
+    correlation = covariance / np.outer(spreads, spreads)
+    x = np.full(len(spreads), np.sqrt(len(spreads) / correlation.sum()))
+    for _ in range(500):
+        gradient = correlation @ x - 1 / x
+        step = np.linalg.solve(correlation + np.diag(1 / x**2), gradient)
+        x -= step / (1 + (size := np.abs(step / x).max()))
+        if size < 1e-12:
+            break
+    return x / spreads / (x / spreads).sum()
+
+
+def shrunk_means(returns: Array) -> Array:
+    """Jorion's (1986) Bayes-Stein means: pulled towards the minimum-variance portfolio's."""
+    (days, assets), means = returns.shape, returns.mean(axis=0)
+    inverse = np.linalg.pinv(np.cov(returns.T), hermitian=True)
+    gaps = means - (anchor := inverse.sum(axis=0) @ means / inverse.sum())
+    return anchor + gaps * (1 - (assets + 2) / (assets + 2 + days * gaps @ inverse @ gaps))
+
+
+def mean_errors(returns: Array) -> Array:
+    """The standard error of each asset's mean return."""
+    return returns.std(axis=0, ddof=1) / len(returns) ** 0.5

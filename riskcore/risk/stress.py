@@ -1,0 +1,90 @@
+"""Stress tests: past episodes, chosen shocks, harsher markets, and the reverse question."""
+
+from collections.abc import Hashable, Mapping
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from riskcore.errors import InputError, listed
+from riskcore.kernel import Array
+from riskcore.stats.matrices import symmetric_power, unit_diagonal
+
+CRISES = {
+    "Covid crash, 2020": (date(2020, 2, 19), date(2020, 3, 23)),
+    "Rate rises, 2022": (date(2022, 1, 3), date(2022, 10, 12)),
+    "Late 2018": (date(2018, 9, 20), date(2018, 12, 24)),
+    "Euro debt crisis, 2011": (date(2011, 7, 22), date(2011, 10, 3)),
+    "Lehman, 2008": (date(2008, 9, 12), date(2008, 11, 20)),
+    "September 2001": (date(2001, 9, 10), date(2001, 9, 21)),
+    "Dot-com bust, 2000-2002": (date(2000, 3, 24), date(2002, 10, 9)),
+    "Russia and LTCM, 1998": (date(1998, 7, 17), date(1998, 8, 31)),
+}
+_STALE, _FEWEST_FOR_BETA = pd.Timedelta(days=7), 30
+
+
+def _move(levels: pd.Series, start: date, end: date) -> float:
+    """NaN unless there is a price within a week before each date."""
+    ends = [levels.loc[day - _STALE : day].dropna() for day in map(pd.Timestamp, (start, end))]
+    return ends[1].iloc[-1] / ends[0].iloc[-1] - 1 if all(map(len, ends)) else np.nan
+
+
+def replay(levels: pd.DataFrame, index: pd.Series, start: date, end: date) -> pd.DataFrame:
+    """Each asset's "Return" between two closes, and its "Source". An asset with no price then
+    moves by its beta to the index, in logarithms."""
+    if start >= end:
+        raise InputError("The episode must end after it starts. Change a date.")
+    rows = {}
+    for name, own in levels.items():
+        move, source = _move(own, start, end), "Own prices"
+        if np.isnan(move):
+            both = pd.concat([own, index], axis=1, join="inner").dropna()
+            steps, market = (
+                np.log(both[(both > 0).all(axis=1)]).diff().dropna(),
+                _move(index, start, end),
+            )
+            if np.isnan(market) or len(steps) < _FEWEST_FOR_BETA:
+                raise InputError(
+                    f"{name} has no prices for these dates, and {index.name} cannot stand in. "
+                    "Choose other dates or load a longer index."
+                )
+            beta = steps.cov().iat[0, 1] / steps.cov().iat[1, 1]
+            move, source = (1 + market) ** beta - 1, f"Mapped: beta {beta:.2f} to {index.name}"
+        rows[name] = move, source
+    return pd.DataFrame.from_dict(rows, "index", columns=["Return", "Source"])
+
+
+def follow(covariance: pd.DataFrame, shocks: Mapping[Hashable, float]) -> pd.Series:
+    """The shocks, and every other asset's expected move given them (Kupiec, 1998)."""
+    if not (given := list(shocks)):
+        raise InputError("No asset is shocked. Enter a move for at least one.")
+    if impossible := [name for name in given if shocks[name] < -1]:
+        raise InputError(
+            f"{listed(impossible)} cannot fall by more than 100%. Enter a smaller fall."
+        )
+    return (
+        covariance[given] @ np.linalg.solve(covariance.loc[given, given], list(shocks.values()))
+    ).clip(lower=-1)
+
+
+def harsher(scenarios: Array, volatility: float, pull: float) -> Array:
+    """Scenarios with volatilities multiplied and correlations moved a share `pull` of the way
+    to 1."""
+    mean, spread = scenarios.mean(axis=0), scenarios.std(axis=0)
+    now = unit_diagonal(np.atleast_2d(np.cov(scenarios.T))) + 1e-10 * np.eye(len(mean))
+    turn = symmetric_power(now, -0.5) @ symmetric_power(
+        (1 - pull) * now + pull + 1e-10 * np.eye(len(mean)), 0.5
+    )
+    return mean + (scenarios - mean) / spread @ turn * spread * volatility
+
+
+def likeliest(
+    mean: pd.Series, covariance: pd.DataFrame, weights: Array, loss: float
+) -> tuple[pd.Series, float]:
+    """The returns nearest to the mean, by Mahalanobis distance, that lose `loss`; and that
+    distance."""
+    pull = covariance @ weights
+    if (variance := float(weights @ pull)) <= 0:
+        raise InputError("The portfolio holds nothing at risk. Give an asset some weight.")
+    shortfall = loss + float(weights @ mean)
+    return mean - pull * shortfall / variance, shortfall / variance**0.5

@@ -1,0 +1,35 @@
+"""The simulated outcomes of today's portfolio."""
+
+import pandas as pd
+import streamlit as st
+
+from riskcore.charts.risk import loss_distribution, value_fan
+from riskcore.models.forecast import MAX_HORIZON
+from riskcore.risk.measures import level_text
+from riskcore.ui import choices, show
+from riskcore.ui.analysis import Analysis
+from riskcore.ui.text import percent
+
+
+def distribution(analysis: Analysis) -> None:
+    title = f"Loss over {analysis.frequency.span(analysis.horizon)} (gains are negative)"
+    show.chart(loss_distribution(analysis.losses, analysis.simulated_risk, title), "losses")
+    if analysis.horizon == 1:
+        show.note(
+            f"Without sampling error, as on the Overview: VaR {percent(analysis.risk.var)}, CVaR "
+            f"{percent(analysis.risk.cvar)}."
+        )
+    table = pd.DataFrame(analysis.scenarios, columns=list(analysis.fit.assets))
+    show.download(
+        table.assign(**{"Portfolio loss": analysis.losses}), "scenarios", "Download scenarios"
+    )
+
+
+def fan(analysis: Analysis) -> None:
+    ahead = f"{analysis.frequency.unit.capitalize()}s ahead"
+    days = choices.number("fan", ahead, max(analysis.horizon, 60), 2, MAX_HORIZON, widget=st.slider)
+    values, paths = analysis.fan(days)
+    show.chart(value_fan(values, ahead, f"Value {analysis.dataset.currency}".strip()), "fan")
+    show.note(f"Today's holdings, left untouched, along {paths:,} simulated paths.")
+    table = values.rename(columns=lambda share: f"{level_text(share)} quantile")
+    show.download(table.rename_axis(ahead), "fan")

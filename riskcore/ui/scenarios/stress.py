@@ -1,0 +1,144 @@
+"""What if a crisis repeats, or something worse comes."""
+
+import math
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from riskcore.charts.risk import bars
+from riskcore.charts.volatility import paired_bars
+from riskcore.data.sample import load_sample
+from riskcore.risk import stress
+from riskcore.stats.sample import var_cvar
+from riskcore.ui import choices, grid, show
+from riskcore.ui.analysis import Analysis
+from riskcore.ui.text import percent
+from riskcore.ui.work import cached
+
+
+def _outcome(view: Analysis, table: pd.DataFrame, opening: str) -> None:
+    """`table` has each asset's simple "Return"."""
+    gains, money = table["Return"] * view.weights, replace(view, kind="simple").money
+    total = gains.sum()
+    show.answer(
+        f"{opening} the portfolio would {'lose' if total < 0 else 'gain'} "
+        f"{percent(abs(total), 1)} ({money(total, True)})."
+    )
+    show.chart(
+        bars(gains, "Gain or loss, as a share of the portfolio", view.colours, ".1%"), "stress"
+    )
+    table = table.assign(**{"Gain in money": gains * view.value}).rename_axis("Asset")
+    show.table(table, "stress", {"Return": "{:.1%}", "Gain in money": "{:+,.0f}"})
+
+
+def _replay(view: Analysis) -> None:
+    with st.container(horizontal=True):
+        episodes = {name: name for name in stress.CRISES} | {"dates": "Other dates"}
+        name = choices.select("episode", "Episode", episodes, next(iter(episodes)), width=250)
+        start, end = stress.CRISES.get(name, next(iter(stress.CRISES.values())))
+        if name == "dates":
+            start = choices.day(
+                "since", "From the close of", start, date(1900, 1, 1), date.today(), width=150
+            )
+            end = choices.day(
+                "until", "To the close of", end, date(1900, 1, 1), date.today(), width=150
+            )
+    levels = view.dataset.levels.loc[lambda table: ~table.index.duplicated("last")]
+    own = None if view.index is None else levels[view.index]
+    bundled = cached(
+        "bundled index", "Loading", lambda: load_sample()["SP500"].rename("the bundled S&P 500")
+    )
+    index = own if own is not None and own.loc[: str(start)].notna().any() else bundled
+    _outcome(
+        view, stress.replay(levels[list(view.assets)], index, start, end), f"From {start} to {end},"
+    )
+
+
+def _shock(view: Analysis) -> None:
+    moves = [-20.0, *[math.nan] * (len(view.assets) - 1)]
+    table = grid.edit(
+        "moves",
+        grid.blank(view.assets, "Asset", **{"Move (%)": moves}),
+        {"Move (%)": grid.number(-100, 1000)},
+    )
+    given = dict(table["Move (%)"].dropna() / 100)
+    returns = stress.follow(view.forecast.covariance, given)
+    source = np.where(returns.index.isin(given), "Your shock", f"Expected by {view.model.label}")
+    _outcome(
+        view,
+        pd.DataFrame({"Return": returns, "Source": source}),
+        "With the other assets following,",
+    )
+
+
+def _scale(view: Analysis) -> None:
+    left, right = st.columns(2, gap="medium")
+    with left:
+        factor = choices.number(
+            "factor_vol", "Multiply volatilities by", 1.5, 0.25, 5.0, widget=st.slider, step=0.25
+        )
+    with right:
+        pull = (
+            choices.number(
+                "pull", "Move correlations towards 1 (%)", 50, 0, 100, widget=st.slider, step=5
+            )
+            / 100
+        )
+    cases = {
+        "Today": (1.0, 0.0),
+        "Volatilities": (factor, 0.0),
+        "Correlations": (1.0, pull),
+        "Both": (factor, pull),
+    }
+    rows = {
+        name: var_cvar(-stress.harsher(view.scenarios, *case) @ view.weights, view.level)
+        for name, case in cases.items()
+    }
+    table = pd.DataFrame.from_dict(rows, "index", columns=["VaR", "CVaR"]).rename_axis("Stress")
+    show.answer(
+        f"CVaR would go from {percent(rows['Today'][1])} to {percent(rows['Both'][1])} "
+        f"({view.money(rows['Both'][1])})."
+    )
+    show.chart(paired_bars(table, f"Loss ({view.scope})"), "stress")
+    show.download(table, "stress")
+
+
+def _reverse(view: Analysis) -> None:
+    loss = (
+        choices.number(
+            "lose",
+            "A loss of (% of the portfolio)",
+            10.0,
+            0.01,
+            100.0,
+            step=1.0,
+            format="%g",
+            width=220,
+        )
+        / 100
+    )
+    moves, distance = stress.likeliest(
+        view.forecast.mean, view.forecast.covariance, view.weights, loss
+    )
+    _outcome(
+        view,
+        moves.to_frame("Return"),
+        f"These are the likeliest moves over {view.frequency.span(view.horizon)} in which",
+    )
+    show.note(
+        f"That is {distance:.1f} standard deviations; {(view.losses >= loss).sum():,} of "
+        f"{len(view.losses):,} scenarios lose as much."
+    )
+    if moves.min() < -1:
+        st.warning("An asset would have to fall by more than 100%. Try a smaller loss.")
+
+
+def tests(analysis: Analysis) -> None:
+    kinds = {"Replay": _replay, "Shock": _shock, "Scale": _scale, "Reverse": _reverse}
+    kind = choices.segments("stress", "Stress test", {name: name for name in kinds}, "Replay")
+    kinds[kind](analysis.by_asset)
+    if kind != "Replay" and not analysis.sees_assets:
+        show.note(f"{analysis.model.title} has no scenarios for single assets, so history is used.")

@@ -1,0 +1,177 @@
+"""What if I trade: new weights, other assets and options, on the same scenarios."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from riskcore.charts.volatility import paired_bars
+from riskcore.errors import InputError
+from riskcore.risk import whatif
+from riskcore.stats.sample import var_cvar
+from riskcore.ui import choices, grid, holdings, show, sources
+from riskcore.ui.analysis import Analysis
+from riskcore.ui.text import percent
+from riskcore.ui.work import cached
+
+_MOST_OPTIONS, _MOST_BARS = 4, 15
+
+
+def _new_weights(view: Analysis) -> pd.Series:
+    in_money = choices.get("units") == "money"
+    scale, unit = (view.value, view.dataset.currency or "money") if in_money else (100.0, "%")
+    now, after = f"Now ({unit})", f"After ({unit})"
+    start = grid.blank(
+        view.assets, "Asset", **dict.fromkeys((now, after), scale * np.array(view.holdings))
+    )
+    table = grid.edit(
+        "trades",
+        start,
+        {after: grid.number(-10 * scale, 10 * scale, "%.0f" if in_money else "%.2f")},
+    )
+    return table[after].fillna(0.0) / scale
+
+
+def _options(view: Analysis, scenarios: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each option's gains per unit of value covered, and its cover and premium."""
+    names, per_year = {str(name): name for name in view.assets}, view.frequency.per_year
+    term = f"Expiry ({view.frequency.unit}s)"
+    defaults = {
+        "Asset": "",
+        "Type": "Put",
+        "Strike (%)": 95.0,
+        term: float(max(per_year // 4, view.horizon)),
+        "Covers (%)": 20.0,
+        "Volatility (%)": math.nan,
+    }
+    columns = dict.fromkeys(defaults, grid.number()) | {
+        "Asset": st.column_config.SelectboxColumn(options=list(names)),
+        "Type": st.column_config.SelectboxColumn(options=["Put", "Call"], required=True),
+    }
+    table = grid.edit(
+        "options", grid.blank(range(1, _MOST_OPTIONS + 1), "Option", **defaults), columns
+    )
+    show.note(
+        "Pick an asset to add a European option. The strike is a share of today's price, and the "
+        "cover a share of the portfolio; negative sells it. With no volatility, it is priced at "
+        "the forecast."
+    )
+    rate = (
+        choices.number(
+            "rate", "Risk-free rate (%)", 0.0, -10.0, 200.0, step=0.5, format="%g", width=150
+        )
+        / 100
+    )
+    gains, deals = {}, {}
+    for row, asset, kind, strike, expiry, cover, volatility in table[
+        table["Asset"] != ""
+    ].itertuples():
+        if asset not in names or kind not in ("Put", "Call") or math.isnan(strike + expiry + cover):
+            raise InputError(
+                f"Option {row} needs one of the chosen assets, a type, a strike, an expiry and a "
+                "cover. Fill them in, or clear its asset."
+            )
+        returns, later = scenarios[names[asset]], view.horizon / per_year
+        volatility = returns.std() / later**0.5 if math.isnan(volatility) else volatility / 100
+        terms, label = (
+            whatif.OptionTerms(kind == "Call", strike / 100, expiry / per_year, volatility, rate),
+            f"Option {row}: {asset} {kind.lower()}",
+        )
+        gains[label], deals[label] = (
+            terms.gains(returns.to_numpy(), later),
+            (cover / 100, float(terms.price()) * cover / 100),
+        )
+    return pd.DataFrame(gains), pd.DataFrame.from_dict(
+        deals, "index", dtype=float, columns=["cover", "premium"]
+    )
+
+
+def _adopt(weights: pd.Series) -> None:
+    holdings.adopt(dict(weights))
+    if key := sources.TICKER_KEYS.get(sources.current()):
+        choices.put(**{key: choices.join(weights.index)})
+    choices.put(trades=None, added=None)
+
+
+def what_if(analysis: Analysis) -> None:
+    result = st.container()
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    with left:
+        others = {name: str(name) for name in analysis.dataset.frame if name not in analysis.assets}
+        added = choices.several(
+            "added", "Add assets", others, [], max_selections=20, placeholder="From the loaded data"
+        )
+    with right:
+        choices.segments("units", "Edit in", {"percent": "Percent", "money": "Money"}, "percent")
+    assets = (*analysis.assets, *added)
+    view = replace(
+        analysis, assets=assets, holdings=(*analysis.holdings, *[0.0] * len(added))
+    ).by_asset
+    weights = _new_weights(view)
+    show.note("Zero drops an asset, negative is short, and whatever is left is cash.")
+    scenarios = pd.DataFrame(
+        np.expm1(view.scenarios) if view.kind == "log" else view.scenarios, columns=list(assets)
+    )
+    with st.expander("Options", expanded=bool(choices.get("options"))):
+        gains, deals = _options(view, scenarios)
+    everything = pd.concat([scenarios, gains], axis=1)
+    before, after = np.append(view.weights, 0 * deals["cover"]), np.append(weights, deals["cover"])
+    losses = [-everything.to_numpy() @ held for held in (before, after)]
+    (var0, cvar0), (var1, cvar1) = (var_cvar(each, view.level) for each in losses)
+    money = replace(view, kind="simple").money
+    with result:
+        show.figures(
+            (f"VaR after ({view.scope})", percent(var1), f"{money(var1)}; before {percent(var0)}"),
+            (
+                f"CVaR after ({view.scope})",
+                percent(cvar1),
+                f"{money(cvar1)}; before {percent(cvar0)}",
+            ),
+            (
+                "Cash after",
+                percent(cash := 1 - weights.sum() - deals["premium"].sum(), 1),
+                money(cash),
+            ),
+        )
+    parts = [whatif.decompose(everything, held, view.level) for held in (before, after)]
+    both = pd.DataFrame({"Before": parts[0]["Component CVaR"], "After": parts[1]["Component CVaR"]})
+    show.chart(
+        paired_bars(
+            both.loc[both.abs().max(axis=1).nlargest(_MOST_BARS).index],
+            f"Component CVaR ({view.scope})",
+        ),
+        "components",
+    )
+    table = parts[1].join(parts[0].filter(like="Component").add_suffix(" before")).rename(index=str)
+    table = pd.concat([table, table.filter(like="Component").sum().to_frame("Total").T])
+    show.table(table.rename_axis("Position"), "components", "{:.2%}")
+    show.note(
+        f"Marginal risk is the change for each unit of weight added. On {len(scenarios):,} "
+        f"scenarios from {view.model.label}."
+    )
+    if after.any():
+        key = "hedges", view.scenario_key, view.level, hash(losses[1].tobytes())
+        best = cached(
+            key,
+            "Trying hedges",
+            lambda: whatif.hedges(scenarios, losses[1], view.level, np.abs(after).sum()),
+        ).iloc[0]
+        show.answer(
+            f"The best single hedge: {'buy' if best['Trade'] > 0 else 'sell'} "
+            f"{money(best['Trade'], True)} of {best.name}, for a CVaR of "
+            f"{percent(best['CVaR after'])}."
+        )
+    trades = pd.DataFrame(
+        {"Buy (+) or sell (−)": pd.concat([weights - view.weights, deals["premium"]]) * view.value}
+    )
+    if view.dataset.kind == "prices":
+        trades["Units at the last price"] = (
+            trades.iloc[:, 0] / view.dataset.select(assets, view.start, view.end).ffill().iloc[-1]
+        )
+    if len(trades := trades[trades.iloc[:, 0].abs() > 1e-9 * view.value]):
+        show.table(trades.rename(index=str).rename_axis("Trade"), "trades", "{:+,.0f}")
+        st.button(
+            "Adopt these weights", on_click=_adopt, args=[weights], help="Options stay on this tab."
+        )

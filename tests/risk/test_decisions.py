@@ -1,0 +1,74 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize
+
+import riskcore as rc
+from riskcore.risk import stress, whatif
+from riskcore.stats.sample import var_cvar
+
+COVARIANCE = (
+    pd.DataFrame([[4, 1, 0.5], [1, 2, -0.3], [0.5, -0.3, 1]], list("ABC"), list("ABC")) / 1e4
+)
+WEIGHTS = np.array([0.6, 0.6, -0.2])
+DRAWS = pd.DataFrame(
+    np.random.default_rng(0).multivariate_normal([0] * 3, COVARIANCE, 300_000), columns=list("ABC")
+)
+
+
+def test_components_add_up_and_match_the_normal_formula():
+    table = whatif.decompose(DRAWS, WEIGHTS, 0.95)
+    totals = table[["Component VaR", "Component CVaR"]].sum().tolist()
+    assert totals == pytest.approx(var_cvar(-DRAWS.to_numpy() @ WEIGHTS, 0.95), rel=1e-9)
+    slopes = COVARIANCE @ WEIGHTS / np.sqrt(WEIGHTS @ COVARIANCE @ WEIGHTS)
+    np.testing.assert_allclose(
+        table[["Marginal VaR", "Marginal CVaR"]], np.outer(slopes, [1.6449, 2.0627]), atol=3e-4
+    )
+
+
+def test_the_best_hedge_is_the_regression_one():
+    best = whatif.hedges(DRAWS, -DRAWS.to_numpy() @ WEIGHTS, 0.95, 2).iloc[0]
+    assert best.name == "A"
+    assert best["Trade"] == pytest.approx(-(COVARIANCE @ WEIGHTS)["A"] / 4e-4, abs=0.01)
+
+
+def test_a_put_at_expiry_floors_the_loss():
+    put, moves = whatif.OptionTerms(False, 0.95, 0.1, 0.3), np.array([-1, -0.4, -0.05, 0.2])
+    assert moves + put.gains(moves, 0.1) + put.price() == pytest.approx([-0.05, -0.05, -0.05, 0.2])
+    with pytest.raises(rc.InputError, match="expires before"):
+        put.gains(moves, 0.2)
+
+
+def test_a_replay_maps_an_asset_with_no_data(prices):
+    levels = prices[["KO"]].assign(Young=prices["SP500"].loc["2015":] ** 2)
+    table = stress.replay(levels, prices["SP500"], date(2008, 9, 13), date(2008, 11, 20))
+    ratios = prices.loc["2008-11-20"] / prices.loc["2008-09-12"]
+    assert table["Return"].tolist() == pytest.approx([ratios["KO"] - 1, ratios["SP500"] ** 2 - 1])
+    assert table["Source"].tolist() == ["Own prices", "Mapped: beta 2.00 to SP500"]
+
+
+def test_others_follow_a_shock():
+    assert stress.follow(COVARIANCE, {"A": -0.2}).tolist() == pytest.approx([-0.2, -0.05, -0.025])
+
+
+def test_harsher_markets_have_the_moments_asked_for():
+    after = pd.DataFrame(stress.harsher(DRAWS.to_numpy(), 2, 0.5))
+    np.testing.assert_allclose(after.std(), 2 * DRAWS.std(), rtol=1e-6)
+    np.testing.assert_allclose(after.corr(), 0.5 + 0.5 * DRAWS.corr(), atol=1e-6)
+
+
+def test_the_likeliest_loss_matches_a_search():
+    mean = pd.Series([0.001, 0, 0.002], list("ABC"))
+    moves, distance = stress.likeliest(mean, COVARIANCE, WEIGHTS, 0.05)
+    loses = optimize.LinearConstraint(WEIGHTS, -0.05, -0.05)
+    found = optimize.minimize(
+        lambda x: (x - mean) @ np.linalg.solve(COVARIANCE, x - mean),
+        [0] * 3,
+        constraints=loses,
+        tol=1e-12,
+    )
+    assert moves.tolist() == pytest.approx(found.x, abs=1e-6) and distance**2 == pytest.approx(
+        found.fun
+    )

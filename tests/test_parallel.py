@@ -1,0 +1,77 @@
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import riskcore as rc
+from riskcore.parallel import cluster
+
+
+def run(five, **options):
+    return rc.backtest(rc.model("gogarch"), five, [0.2] * 5, 400, 3, **options).forecasts
+
+
+@pytest.fixture(scope="module")
+def serial(five):
+    return run(five, workers=1)
+
+
+def test_processes_give_the_same_result(five, serial):
+    pd.testing.assert_frame_equal(run(five, workers=2), serial, check_exact=True)
+
+
+def test_an_interrupted_run_resumes(five, serial, tmp_path):
+    def interrupt(done, total):
+        if done >= 40:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run(five, workers=1, checkpoint=tmp_path, progress=interrupt)
+    next(tmp_path.iterdir()).write_bytes(b"damaged")
+    reports = []
+    resumed = run(
+        five, workers=1, checkpoint=tmp_path, progress=lambda done, _: reports.append(done)
+    )
+    pd.testing.assert_frame_equal(resumed, serial, check_exact=True)
+    assert reports[0] == 40
+    assert not run(-five, workers=1, checkpoint=tmp_path).equals(serial)
+
+
+def test_a_cluster_gives_the_same_result_when_a_worker_is_killed(five, serial):
+    with ExitStack() as stack:
+        options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+        address = stack.enter_context(
+            LocalCluster(n_workers=0, protocol="tcp", **options)
+        ).scheduler_address
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            address,
+            "--host",
+            "127.0.0.1",
+        ]
+        command += [
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--nthreads",
+            "1",
+        ]
+        workers = [stack.enter_context(subprocess.Popen(command)) for _ in range(2)]
+        for worker in workers:
+            stack.callback(worker.kill)
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=60)
+        with cluster(address) as executor:
+            result = run(five, workers=executor, progress=lambda *_: workers[0].kill())
+            remote = rc.walk_forward(rc.model("dcc"), five, 400, 50, 0.5, workers=executor)
+        assert workers[0].poll() is not None
+    pd.testing.assert_frame_equal(result, serial, check_exact=True)
+    assert remote.returns.equals(
+        rc.walk_forward(rc.model("dcc"), five, 400, 50, 0.5, workers=1).returns
+    )
