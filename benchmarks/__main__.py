@@ -5,7 +5,18 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ("garch", "family", "correlation", "backtest", "auto", "frontier", "strategy", "reading")
+NAMES = (
+    "garch",
+    "family",
+    "correlation",
+    "backtest",
+    "auto",
+    "frontier",
+    "strategy",
+    "reading",
+    "redraw",
+    "load",
+)
 
 
 def main(names: list[str]) -> int:

@@ -3,8 +3,9 @@
 import streamlit as st
 
 import riskcore as rc
+from riskcore.report import script
 from riskcore.stats.matrices import condition, mean_correlation, to_correlation
-from riskcore.ui import choices, context, show, sidebar
+from riskcore.ui import choices, context, sharing, show, sidebar
 from riskcore.ui.covariance import paths, structure
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
@@ -85,3 +86,4 @@ true forecasts. Volatilities are scaled to a year by the square root of time, co
 - **Historical simulation** uses the covariance of all the days so far.
 """
 )
+sharing.code(analysis, lambda: script.covariance(analysis))

@@ -8,7 +8,8 @@ import streamlit as st
 import riskcore as rc
 from riskcore.charts.frontier import market_line, risk_and_return
 from riskcore.charts.risk import bars
-from riskcore.ui import choices, context, holdings, show
+from riskcore.report import script
+from riskcore.ui import choices, context, holdings, sharing, show
 from riskcore.ui.frontier import inputs, tabs
 from riskcore.ui.frontier.view import POINTS, TEXTBOOK_SCENARIOS, FrontierView
 from riskcore.ui.shell import open_page
@@ -172,4 +173,14 @@ with the best Sharpe ratio. Every risk shown is recomputed from the weights.
 Means are scaled to a year without compounding. They are far less certain than the risks, so treat
 the upper end of the frontier with caution.
 """
+)
+sharing.code(
+    source,
+    lambda: script.frontier(
+        source,
+        None if means == "model" else view.yearly_means / view.per_year,
+        cap,
+        rules.constraints,
+    ),
+    "This gives the CVaR frontier, without limits on the number or size of holdings.",
 )

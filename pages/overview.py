@@ -7,8 +7,9 @@ from riskcore.backtest.verdicts import verdict
 from riskcore.charts.backtest import bands
 from riskcore.charts.risk import bars
 from riskcore.data.frequency import date_text
+from riskcore.report import script
 from riskcore.risk.measures import level_text
-from riskcore.ui import context, show
+from riskcore.ui import context, sharing, show
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 
@@ -82,3 +83,4 @@ The **verdict** replays history: each past VaR uses only earlier returns. It tes
 VaR was exceeded, and whether those days ran together, at 5% significance.
 """
 )
+sharing.code(analysis, lambda: script.overview(analysis))

@@ -1,7 +1,8 @@
 """The Scenarios page."""
 
+from riskcore.report import script
 from riskcore.risk.measures import level_text
-from riskcore.ui import context, show
+from riskcore.ui import context, sharing, show
 from riskcore.ui.scenarios import methods, outcomes, stress, trades
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
@@ -49,3 +50,4 @@ that are not shocked move by $\Sigma_{21}\Sigma_{11}^{-1}s$, and the likeliest l
 nearest the mean, by Mahalanobis distance, that loses the amount.
 """
 )
+sharing.code(analysis, lambda: script.scenarios(analysis))

@@ -7,7 +7,8 @@ from riskcore.backtest.performance import drawdown, growth
 from riskcore.charts.frontier import stacked
 from riskcore.charts.series import lines
 from riskcore.data.frequency import date_text
-from riskcore.ui import context, show
+from riskcore.report import script
+from riskcore.ui import context, sharing, show
 from riskcore.ui.shell import open_page
 from riskcore.ui.strategy import EQUAL, contest
 from riskcore.ui.text import percent
@@ -25,7 +26,7 @@ formats = {
 with headline:
     real = equal["Equal variance, p-value"] < 0.05
     show.answer(
-        f"Its volatility was {percent(ours['Volatility, net'], 1)} a year, against "
+        f"The strategy's volatility was {percent(ours['Volatility, net'], 1)} a year, against "
         f"{percent(equal['Volatility, net'], 1)} for equal weights, a difference "
         f"{'too large to be' if real else 'that could be'} chance."
     )
@@ -69,7 +70,8 @@ show.tabs(
 show.table(table, "performance", formats, wrap=True)
 show.note(
     f"{len(run.weights):,} rebalances from {date_text(net.index[0])} to "
-    f"{date_text(net.index[-1])}, each on the previous {result.rolling.window:,} returns. The "
+    f"{date_text(net.index[-1])}, each on the previous {result.policy.rolling.window:,} returns. "
+    "The "
     f"p-values compare each portfolio with {result.name}."
 )
 for name, each in result.runs.items():
@@ -96,4 +98,7 @@ is
 the block bootstrap of Ledoit and Wolf (2011). A list of assets chosen today leaves out those that
 failed, which flatters every portfolio here.
 """
+)
+sharing.code(
+    analysis, lambda: script.strategy(analysis.using(result.model), result.policy, result.cost_bps)
 )

@@ -4,7 +4,8 @@ import streamlit as st
 
 import riskcore as rc
 from riskcore.models.univariate.garch import Family
-from riskcore.ui import choices, context, show, sidebar
+from riskcore.report import script
+from riskcore.ui import choices, context, sharing, show, sidebar
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 from riskcore.ui.volatility import chain, history, models
@@ -87,3 +88,4 @@ here the middle of bid and ask. Options are treated as European, which overstate
 in-the-money American puts.
 """
 )
+sharing.code(view, lambda: script.volatility(view))

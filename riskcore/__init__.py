@@ -15,8 +15,8 @@ from riskcore.errors import InputError
 from riskcore.models.registry import MODELS, model
 from riskcore.portfolio.constraints import Constraints
 from riskcore.portfolio.cvar import cvar_frontier, min_cvar
+from riskcore.version import __version__ as __version__
 
-__version__ = "0.1.0"
 __all__ = [
     "MODELS",
     "Constraints",

@@ -136,12 +136,11 @@ class Case:
 
     @lazy
     def fit(self) -> Fit:
-        panel = self.modelled
-        return self._keep(
-            ("fit", self.fit_key),
-            f"Fitting {self.model.title}",
-            lambda: Fit(self.model, panel, self.model.estimate(panel)),
-        )
+        _ = self.modelled  # computed first, so that kept work never nests
+        return self._keep(("fit", self.fit_key), f"Fitting {self.model.title}", self._estimate)
+
+    def _estimate(self) -> Fit:
+        return Fit(self.model, self.modelled, self.model.estimate(self.modelled))
 
     @lazy
     def forecast(self) -> Forecast:
@@ -215,13 +214,24 @@ class Case:
         """This case if its model has scenarios for each asset, or else with historical ones."""
         return self if self.sees_assets else self.using(Historical())
 
+    @property
+    def uses_past_days(self) -> bool:
+        """Whether the returns themselves are the scenarios."""
+        return self.model == Historical() and self.horizon == 1 and not self.implied
+
     @lazy
     def centred_scenarios(self) -> pd.DataFrame:
         """For an optimiser, which would chase sampling noise in the means: they are the model's."""
-        if self.model == Historical() and self.horizon == 1 and not self.implied:
+        if self.uses_past_days:
             return self.returns.reset_index(drop=True)
         draws = self.scenarios - self.scenarios.mean(axis=0) + self.forecast.mean.to_numpy()
         return pd.DataFrame(draws, columns=list(self.assets))
+
+    @property
+    def usual_window(self) -> int:
+        return max(
+            min(1000, len(self.returns) // 2), self.model.min_days(len(self.modelled.assets))
+        )
 
     def with_gaps(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Returns with their blanks kept, and the price levels behind them."""

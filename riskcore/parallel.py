@@ -11,7 +11,6 @@ from concurrent import futures
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeVar
 from zipfile import BadZipFile
@@ -21,12 +20,13 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from riskcore.errors import InputError, whole_number
+from riskcore.version import __version__
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
 Workers = int | futures.Executor | None
 _IDLE_SECONDS = 600
-_WORTH_STARTING, _WORTH_SENDING = 6.0, 0.7  # seconds of work left
+_WORTH_SENDING = 0.7  # seconds of work left
 _pool_used = -float(_IDLE_SECONDS)
 
 
@@ -59,6 +59,8 @@ class Runner:
     workers: Workers = None
     checkpoint: str | os.PathLike[str] | None = None
     progress: Progress | None = None
+    patience: float = 6.0
+    """The seconds of work left that make it worth starting the processes."""
 
     def __post_init__(self) -> None:
         if self.workers is not None and not isinstance(self.workers, futures.Executor):
@@ -88,7 +90,9 @@ class Runner:
             return
         count = self.workers or cores()
         times: list[float] = []
-        while jobs and (count == 1 or (self.workers is None and _quick(times, len(jobs)))):
+        while jobs and (
+            count == 1 or (self.workers is None and _quick(times, len(jobs), self.patience))
+        ):
             k, started = next(iter(jobs)), time.monotonic()
             result = _on_one_thread(work, jobs.pop(k))
             times.append(time.monotonic() - started)
@@ -111,18 +115,16 @@ class Runner:
             return None
         pickler = pickle.Pickler(content := io.BytesIO(), 4)
         pickler.fast = True  # no memo, which would depend on object identities
-        pickler.dump((metadata.version("riskcore"), work.__qualname__, job))
+        pickler.dump((__version__, work.__qualname__, job))
         return Path(self.checkpoint) / f"{hashlib.sha256(content.getvalue()).hexdigest()[:32]}.npz"
 
 
-def _quick(times: list[float], left: int) -> bool:
+def _quick(times: list[float], left: int, patience: float) -> bool:
     """The first job also loads the kernels, so it counts only if it was long."""
     warm = time.monotonic() - _pool_used < _IDLE_SECONDS
     if not times or (len(times) == 1 and times[0] < 3):
         return True
-    return float(np.median(times[1:] or times)) * left < (
-        _WORTH_SENDING if warm else _WORTH_STARTING
-    )
+    return float(np.median(times[1:] or times)) * left < (_WORTH_SENDING if warm else patience)
 
 
 def _spread(

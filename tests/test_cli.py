@@ -19,7 +19,7 @@ from riskcore.ui import launch
 def test_the_dashboard_is_the_default_command(monkeypatch, words, expected):
     calls = []
     monkeypatch.setattr(
-        launch, "launch", lambda port, open_browser: calls.append((port, open_browser))
+        launch, "launch", lambda port, open_browser, host: calls.append((port, open_browser))
     )
     assert cli.main(words) == 0
     assert calls == [expected]

@@ -23,16 +23,21 @@ def curves(
     mode: str = "lines",
     height: int = _SMALL,
 ) -> go.Figure:
-    """Each series against its own index. One named "Long run" is a dashed guide."""
+    """Each series against its own index. Guides and true values are dashed."""
     figure = canvas(*titles, height=height)
     for k, (name, values) in enumerate(series.items()):
+        guide = name in ("Long run", "Truth", "True VaR", "True CVaR")
         line = (
-            {"color": GREY, "dash": "dash"}
-            if name == "Long run"
+            {"color": GREY, "dash": "dash", "width": 3}
+            if guide
             else {"color": PALETTE[k % len(PALETTE)]}
         )
         figure.add_scatter(
-            x=values.index, y=values.to_numpy(), name=plain(name), mode=mode, line=line
+            x=values.index,
+            y=values.to_numpy(),
+            name=plain(name),
+            mode="lines" if guide else mode,
+            line=line,
         )
     figure.update_xaxes(tickformat=formats[0], hoverformat=formats[0])
     return figure.update_yaxes(tickformat=formats[1], hoverformat=formats[1])

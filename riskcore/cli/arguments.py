@@ -107,13 +107,14 @@ def parser() -> argparse.ArgumentParser:
 
     add = command(commands.app, "start the dashboard")
     add("--port", type=_port, help="default: 8501, or the next free port")
+    add("--host", help="the address to listen on; default: 127.0.0.1, this machine only")
     add("--no-browser", action="store_true", help="do not open a browser")
 
     command(commands.risk, "VaR, CVaR and each holding's part", _case, _output)
 
     add = command(commands.backtest, "the record of past VaR and CVaR", _case, _output, _resumable)
-    add("--window", type=int, default=600, help="returns in each fit; default: 600")
-    add("--refit-every", type=int, default=20, help="default: 20")
+    add("--window", type=int, help="returns in each fit; default: 1000, or half of them")
+    add("--refit-every", type=int, help="default: 20")
     add("--expanding", action="store_true", help="fit to all earlier returns")
 
     add = command(commands.frontier, "the least CVaR for each return", _case, _output)
@@ -127,6 +128,17 @@ def parser() -> argparse.ArgumentParser:
     add("--max-weight", type=float, help="default: twice an equal weight, and at least 0.1")
     add("--cost-bps", type=float, default=0.0, help="basis points of each trade; default: 0")
     add("--objective", choices=("variance", "cvar"), default="variance")
+
+    add = command(commands.report, "write a report", _case)
+    add(
+        "--output",
+        "-o",
+        action="append",
+        metavar="FILE",
+        help="ending in .html or .xlsx; default: riskcore-report of both kinds",
+    )
+    add("--window", type=int, help="returns in each backtest fit; default: 1000, or half of them")
+    add("--refit-every", type=int, help="default: 20")
 
     add = command(commands.study, "run a study at its paper's size", _output, _workers)
     add("name", choices=STUDIES)

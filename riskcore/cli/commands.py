@@ -5,6 +5,7 @@ import shutil
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -18,15 +19,18 @@ from riskcore.case import Case
 from riskcore.cli import inputs, output
 from riskcore.data.frequency import date_text
 from riskcore.data.yahoo import cache_folder
-from riskcore.errors import whole_number
+from riskcore.errors import one_of, whole_number
 from riskcore.parallel import Runner, cluster
+from riskcore.report import contents
+from riskcore.report.page import to_html
+from riskcore.report.workbook import to_excel
 from riskcore.studies.catalogue import STUDIES, Request
 
 
 def app(flags: Namespace) -> None:
     from riskcore.ui.launch import launch  # only this command needs Streamlit
 
-    launch(flags.port, open_browser=not flags.no_browser)
+    launch(flags.port, open_browser=not flags.no_browser, host=flags.host)
 
 
 def _facts(case: Case, dates: pd.Index) -> dict[str, Any]:
@@ -79,15 +83,16 @@ def risk(flags: Namespace) -> None:
 
 def backtest(flags: Namespace) -> None:
     case = inputs.case(flags)
+    rolling = inputs.rolling(flags, case)
     with _running(flags) as how:
         run = rc.backtest(
             case.model,
             case.returns,
             case.holdings,
-            flags.window,
-            flags.refit_every,
+            rolling.window,
+            rolling.refit_every,
             case.level,
-            expanding=flags.expanding,
+            expanding=rolling.expanding,
             horizon=case.horizon,
             **how,
         )
@@ -164,6 +169,20 @@ def strategy(flags: Namespace) -> None:
     output.emit(
         flags, facts, pd.DataFrame(table).rename_axis("measure"), detail.rename_axis("date"), notes
     )
+
+
+def report(flags: Namespace) -> None:
+    writers = {".html": to_html, ".xlsx": to_excel}
+    paths = flags.output or [f"riskcore-report{suffix}" for suffix in writers]
+    for path in paths:
+        one_of(Path(path).suffix, f"The ending of {path}", writers)
+        output.check_folder(path)
+    case = inputs.case(flags)
+    _ = case.risk  # without it there is nothing to report
+    sections = contents.sections(case, inputs.rolling(flags, case))
+    for path in paths:
+        output.write(path, writers[Path(path).suffix](sections))
+        print(f"Wrote {path}")
 
 
 def study(flags: Namespace) -> None:

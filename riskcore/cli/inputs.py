@@ -5,14 +5,17 @@ import warnings
 from argparse import Namespace
 from collections.abc import Hashable
 from dataclasses import fields, replace
+from pathlib import Path
 
 import riskcore as rc
+from riskcore.backtest.rolling import Rolling
 from riskcore.case import Case
 from riskcore.data.dataset import Dataset
 from riskcore.data.files.options import ReadOptions
 from riskcore.data.panel import as_weights
 from riskcore.data.sample import CREDIT
 from riskcore.errors import InputError, listed, one_of, real_number
+from riskcore.report import saved
 from riskcore.risk.measures import as_level
 
 
@@ -82,11 +85,27 @@ def _weights(text: str, assets: tuple[Hashable, ...]) -> tuple[float, ...]:
     return tuple(weights)
 
 
-def case(flags: Namespace) -> Case:
+def _saved(flags: Namespace) -> saved.Saved | None:
+    if not any(name.endswith(saved.SUFFIX) for name in flags.files):
+        return None
+    if len(flags.files) > 1 or flags.tickers or flags.sample or flags.read:
+        raise InputError(
+            "A saved analysis holds its own data. Give no other file, --tickers, --sample or "
+            "--read."
+        )
+    try:
+        return saved.load(Path(flags.files[0]).read_bytes(), flags.files[0])
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {flags.files[0]}: {error.strerror}. Check the name."
+        ) from None
+
+
+def _default(flags: Namespace) -> Case:
     dataset = _dataset(flags)
     assets, dates = _assets(flags, dataset), dataset.frame.index
     equal = (1 / max(len(assets), 1),) * len(assets)
-    base = Case(
+    return Case(
         dataset,
         assets,
         dates[0].date(),
@@ -100,6 +119,21 @@ def case(flags: Namespace) -> Case:
         50_000,
         0,
     )
+
+
+def rolling(flags: Namespace, chosen: Case) -> Rolling:
+    base = ((found := _saved(flags)) and found.rolling) or Rolling(chosen.usual_window, 20)
+    given = {
+        "window": flags.window,
+        "refit_every": flags.refit_every,
+        "expanding": getattr(flags, "expanding", None) or None,
+    }
+    return replace(base, **{name: value for name, value in given.items() if value is not None})
+
+
+def case(flags: Namespace) -> Case:
+    """Flags override what a saved analysis holds."""
+    base = found.case if (found := _saved(flags)) else _default(flags)
     given = {
         name: getattr(flags, name) for name in ("start", "end", "value", "level", "horizon", "seed")
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,14 @@ class Fix:
             self.action, f"Kept the {self.action} value of"
         )
         return f"{verb} {self.asset} {when}."
+
+
+def checked_fix(action: str, asset: str, spans: Iterable[Span], factor: float) -> Fix:
+    """A fix from stored parts; ValueError or TypeError if they make none."""
+    days = tuple((str(date.fromisoformat(a)), str(date.fromisoformat(b))) for a, b in spans)
+    if action not in ACTIONS or not 0 < factor < np.inf or not (days or action == "drop"):
+        raise ValueError(action)
+    return Fix(action, str(asset), days, factor)
 
 
 def apply_fixes(

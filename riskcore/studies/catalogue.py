@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from riskcore.parallel import Runner
-from riskcore.studies import cdcc, defaults
+from riskcore.studies import cdcc, defaults, factors, horizons, shrinking, tails
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,11 @@ class Request:
 
 STUDIES: dict[str, Callable[[Request], pd.DataFrame]] = {
     "models": lambda r: defaults.study(r.runner, r.prices),
+    "scenarios": lambda r: tails.sampling_study(r.repeats or 500, r.runner),
+    "factors": lambda r: factors.study(r.repeats or 500, r.runner),
+    "shrinkage": lambda r: shrinking.study(r.repeats or 100, r.runner),
+    "garch": lambda r: horizons.var_by_horizon(paths=r.repeats or 1_000_000),
+    "diversification": lambda r: tails.diversification(draws=r.repeats or 1_000_000),
     "outliers": lambda r: cdcc.small_study(r.repeats or 10_000, r.runner),
     "outliers-large": lambda r: cdcc.large_study(r.repeats or 100, r.runner),
 }

@@ -28,6 +28,8 @@ class Sample:
     """Which days were hit."""
     covariance: Array
     """The true covariance of the day after the last."""
+    spreads: Array | None = None
+    """The true volatilities, unless they are all 1."""
 
 
 @kernel
@@ -79,7 +81,7 @@ def two_assets(rng: np.random.Generator, days: int, share: float, size: float) -
         jumps[((np.arange(count) + 0.5) * days / count).astype(int)] = True
     patterns = np.array([[1, -1], [1, 0], [0, -1]])[rng.choice(3, count, p=[0.4, 0.3, 0.3])]
     z[jumps] += size * patterns
-    return Sample(_MEANS + spreads * z, jumps, correlation * np.sqrt(np.outer(h, h)))
+    return Sample(_MEANS + spreads * z, jumps, correlation * np.sqrt(np.outer(h, h)), spreads)
 
 
 def many_assets(
@@ -142,6 +144,31 @@ def replicate(design: tuple[int, int, float, float], seed: int) -> list[dict[str
             row["Specificity"] = 1 - flagged[~sample.jumps].mean()
         rows.append({"Estimator": name, **row})
     return rows
+
+
+def one_sample(days: int, share: float, size: float) -> dict[str, pd.DataFrame]:
+    """The first of two assets' volatility and their correlation: each estimate, and the truth."""
+    sample = two_assets(np.random.default_rng(0), days, share, size)
+    rows, columns, paths = np.array([0, 1, 0]), np.array([0, 1, 1]), {}
+    for name, start in fit_both(sample, False).items():
+        paths[name] = start.covariance_path(sample.returns, rows, columns).T
+    # The same seed with no jumps gives the true shocks, which the true parameters then filter.
+    clean = two_assets(np.random.default_rng(0), days, 0, 0)
+    target, steady = np.array([[1, 0.4], [0.4, 1]]), (Steady(0.0, 1.0, Normal()),) * 2
+    rule = np.array([A, B, 0, 1, 0, 1])
+    truth = Correlated(steady, target, (1 - A - B) * target, target, rule, {})
+    assert clean.spreads is not None
+    correlation = truth.covariance_path((clean.returns - _MEANS) / clean.spreads, rows, columns)[
+        :, 2
+    ]
+    return {
+        "Volatility": pd.DataFrame(
+            {n: p[0] ** 0.5 for n, p in paths.items()} | {"Truth": clean.spreads[:, 0]}
+        ),
+        "Correlation": pd.DataFrame(
+            {n: p[2] / (p[0] * p[1]) ** 0.5 for n, p in paths.items()} | {"Truth": correlation}
+        ),
+    }
 
 
 def study(

@@ -10,13 +10,14 @@ from riskcore.backtest.record import Backtest
 from riskcore.backtest.rolling import Rolling, RollingFits, realised
 from riskcore.case import Case
 from riskcore.charts.theme import Colours
-from riskcore.parallel import Progress, Runner, reporting
+from riskcore.models.fit import Fit
+from riskcore.parallel import Progress, reporting
 from riskcore.risk.fan import Fan
 from riskcore.ui import limits, text
-from riskcore.ui.work import cached, cached_in_steps
+from riskcore.ui.work import HEAVY, cached, cached_in_steps, runner
 
 T = TypeVar("T")
-_FAN_CELLS = 200_000
+_FAN_CELLS, _MANY_ASSETS = 200_000, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,15 @@ class Analysis(Case):
     colours: Colours = field(default_factory=dict)
 
     def _keep(self, key: Hashable, doing: str, compute: Callable[[], T]) -> T:
-        return cached(key, doing, compute)
+        def in_turn() -> T:
+            with HEAVY:
+                return compute()
+
+        return cached(key, doing, in_turn if len(self.assets) > _MANY_ASSETS else compute)
+
+    def _estimate(self) -> Fit:
+        limits.check_fit(self.model, len(self.modelled.dates), len(self.modelled.assets))
+        return super()._estimate()
 
     def _keep_in_steps(self, key: Hashable, doing: str, compute: Callable[[Progress], T]) -> T:
         limits.check_scenarios(self.count, len(self.modelled.assets), self.horizon)
@@ -52,16 +61,17 @@ class Analysis(Case):
     ) -> Backtest:
         """`side` -1 reverses every weight."""
         panel, weights, title = self.modelled, side * self.model_weights, self.model.title
+        limits.check_fit(self.model, len(panel.dates), len(panel.assets))
         limits.check_rolling(len(panel.dates), len(panel.assets), rolling, horizon)
 
         def evaluate(progress: Progress) -> Backtest:
             fits = cached_in_steps(
                 ("windows", self.fit_key, rolling),
                 f"Fitting {title} to past windows",
-                lambda report: RollingFits.of(self.model, panel, rolling, Runner(progress=report)),
+                lambda report: RollingFits.of(self.model, panel, rolling, runner(report)),
             )
             loss = realised(self.panel, side * self.weights, rolling.window, horizon)
-            return fits.evaluate(loss, weights, levels, horizon, Runner(progress=progress))
+            return fits.evaluate(loss, weights, levels, horizon, runner(progress))
 
         key = "backtest", self.fit_key, rolling, self.holdings, levels, horizon, side
         return cached_in_steps(key, f"Backtesting {title}", evaluate)

@@ -37,6 +37,10 @@ def too_long() -> list[str]:
     return [key for key, text in _store().items() if len(text) > _LONGEST_IN_URL]
 
 
+def everything() -> dict[str, str]:
+    return dict(_store())
+
+
 def get(key: str) -> str | None:
     return _store().get(key)
 
@@ -112,7 +116,9 @@ def _by_text(values: Iterable[T]) -> Callable[[str], T]:
 
 def select(key: str, label: str, labels: Mapping[T, str], default: T, **options: Any) -> T:
     options |= {"options": list(labels), "format_func": labels.__getitem__}
-    return _bound(st.selectbox, key, label, default, _by_text(labels), **options)
+    return _bound(
+        options.pop("widget", st.selectbox), key, label, default, _by_text(labels), **options
+    )
 
 
 def segments(key: str, label: str, labels: Mapping[T, str], default: T, **options: Any) -> T:
@@ -139,15 +145,24 @@ def text(key: str, label: str, default: str, **options: Any) -> str:
     return _bound(options.pop("widget", st.text_input), key, label, default, str, **options)
 
 
-def number(key: str, label: str, default: T, low: Any, high: Any, **options: Any) -> T:
-    """A number of the same type as `low`; pass `widget=st.slider` for a slider."""
-
+def _within(low: Any, high: Any) -> Callable[[str], Any]:
     def parse(text: str) -> Any:
         value = type(low)(text)
         if not (low <= value <= high and math.isfinite(value)):
             raise ValueError(text)
         return value
 
+    return parse
+
+
+def read_number(key: str, label: str, default: T, low: Any, high: Any, **_: Any) -> T:
+    """What `number` would give, with no widget."""
+    return read(key, label, default, _within(low, high))
+
+
+def number(key: str, label: str, default: T, low: Any, high: Any, **options: Any) -> T:
+    """A number of the same type as `low`; pass `widget=st.slider` for a slider."""
+    parse = _within(low, high)
     widget = options.pop("widget", st.number_input)
     if default is None:
         options["value"] = None

@@ -2,17 +2,15 @@
 
 import base64
 import json
-import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import astuple
-from datetime import date
 
 import pandas as pd
 import streamlit as st
 
 from riskcore.data.dataset import Dataset, digest
-from riskcore.data.fixes import ACTIONS, Fix
+from riskcore.data.fixes import Fix, checked_fix
 from riskcore.data.flaws import Flaw
 from riskcore.errors import counted
 from riskcore.ui import choices, show
@@ -38,11 +36,8 @@ def _unpacked(text: str) -> bytes:
 def _parse(text: str) -> Saved:
     saved = []
     try:
-        for fingerprint, action, asset, spans, factor in json.loads(_unpacked(text)):
-            days = tuple((str(date.fromisoformat(a)), str(date.fromisoformat(b))) for a, b in spans)
-            if action not in ACTIONS or not 0 < factor < math.inf or not (days or action == "drop"):
-                raise ValueError(action)
-            saved.append((str(fingerprint), Fix(action, str(asset), days, factor)))
+        for fingerprint, *parts in json.loads(_unpacked(text)):
+            saved.append((str(fingerprint), checked_fix(*parts)))
     except (TypeError, zlib.error):
         raise ValueError(text) from None
     return saved
@@ -73,6 +68,14 @@ def cleaned(dataset: Dataset) -> Dataset:
     return cached(
         ("cleaned", dataset.key, dataset.source, dataset.currency, saved), "Applying fixes", clean
     )
+
+
+def original() -> Dataset:
+    return st.session_state[_ORIGINAL]
+
+
+def restore(dataset: Dataset, fixes: Sequence[Fix]) -> None:
+    _save([(_fingerprint(dataset, fix.asset), fix) for fix in fixes])
 
 
 def _apply(fixes: Sequence[Fix]) -> None:

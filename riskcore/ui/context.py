@@ -1,5 +1,7 @@
 """What a reader needs beside a result: the data behind it, and anything that qualifies it."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from riskcore.backtest.record import Backtest
@@ -92,28 +94,38 @@ def no_implied(analysis: Analysis) -> None:
         )
 
 
+def _rolling(analysis: Analysis, number: Callable[..., int]) -> Rolling:
+    days, unit, usual = len(analysis.returns), analysis.frequency.unit, analysis.usual_window
+    window = number(
+        "window",
+        f"Window ({unit}s)",
+        usual,
+        10,
+        50_000,
+        step=50,
+        help="How many past returns each fit uses.",
+    )
+    refit_every = number(
+        "refit",
+        f"Refit every ({unit}s)",
+        max(20, 4 * fewest_between_fits(days, len(analysis.assets), window)),
+        1,
+        50_000,
+        help="Between refits the model follows each new return with the same parameters.",
+    )
+    return Rolling(window, refit_every, choices.get("windows") == "expanding")
+
+
+def chosen_rolling(analysis: Analysis) -> Rolling:
+    """The backtest's settings, with no widgets."""
+    return _rolling(analysis, choices.read_number)
+
+
 def rolling(analysis: Analysis) -> Rolling:
     """The backtest's settings, in a popover."""
-    days, unit = len(analysis.returns), analysis.frequency.unit
-    needed = analysis.model.min_days(len(analysis.fit.assets))
     with st.popover("Backtest settings", icon=":material/tune:"):
-        window = choices.number(
-            "window",
-            f"Window ({unit}s)",
-            max(min(1000, days // 2), needed),
-            10,
-            50_000,
-            step=50,
-            help="How many past returns each fit uses.",
+        chosen = _rolling(analysis, choices.number)
+        choices.segments(
+            "windows", "Window type", {"moving": "Moving", "expanding": "Expanding"}, "moving"
         )
-        refit_every = choices.number(
-            "refit",
-            f"Refit every ({unit}s)",
-            max(20, 4 * fewest_between_fits(days, len(analysis.assets), window)),
-            1,
-            50_000,
-            help="Between refits the model follows each new return with the same parameters.",
-        )
-        kinds = {"moving": "Moving", "expanding": "Expanding"}
-        kind = choices.segments("windows", "Window type", kinds, "moving")
-    return Rolling(window, refit_every, kind == "expanding")
+    return chosen

@@ -29,7 +29,7 @@ def warm_kernels() -> None:
         rc.model(name, **options).fit(returns)
 
 
-def launch(port: int | None, open_browser: bool) -> None:
+def launch(port: int | None, open_browser: bool, host: str | None = None) -> None:
     print("Preparing the models (up to a minute the first time)...", flush=True)
     warm_kernels()
     # Streamlit reads .streamlit/config.toml beside the script, wherever the command is run.
@@ -38,4 +38,6 @@ def launch(port: int | None, open_browser: bool) -> None:
         arguments.append("--server.headless=true")
     if port is not None:
         arguments.append(f"--server.port={port}")
+    if host is not None:
+        arguments.append(f"--server.address={host}")
     streamlit_cli.main(arguments, prog_name="riskcore")

@@ -2,11 +2,28 @@
 
 from riskcore.backtest.rolling import PATHS, Rolling
 from riskcore.errors import InputError
+from riskcore.models.model import Model
 
+MAX_RETURNS = 15_000_000  # days x assets
+MAX_CUBIC_ASSETS = 150  # for searches that factorise a matrix at every step
 MAX_DRAWS = 500_000_000  # scenarios x assets x days
 MAX_SCENARIO_CELLS = 25_000_000  # scenarios x assets
 MAX_FIT_CELLS = 50_000_000  # fits x assets x (window + 3 x assets): about 400 MB of fits
 MAX_BACKTEST_DRAWS = 2_000_000_000  # paths x assets x days
+
+
+def check_fit(model: Model, days: int, assets: int) -> None:
+    if days * assets > MAX_RETURNS:
+        raise InputError(
+            f"The dashboard fits up to {MAX_RETURNS:,} returns in all. Choose fewer assets or "
+            "dates."
+        )
+    cubic = model.name == "gogarch" or getattr(model, "likelihood", "") == "full"
+    if assets > MAX_CUBIC_ASSETS and (cubic or getattr(model, "threshold", "") == "chi2"):
+        raise InputError(
+            f"{model.label} with these settings is too slow above {MAX_CUBIC_ASSETS} assets. "
+            "Choose Auto, O-GARCH, or cDCC with its default settings."
+        )
 
 
 def check_scenarios(count: int, assets: int, horizon: int) -> None:

@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from riskcore.ui import choices, show, sidebar, sources, work
+from riskcore.ui import choices, sharing, show, sidebar, sources, work
 from riskcore.ui.analysis import Analysis
 
 PAGES = (
@@ -15,6 +15,7 @@ PAGES = (
     "Backtest",
     "Frontier",
     "Strategy",
+    "Classroom",
 )
 _ANALYSIS = "analysis"
 _STYLE = """<style>
@@ -38,12 +39,15 @@ def run() -> None:
     choices.begin()
     with st.sidebar:
         work.reserve_notice_area()
-        st.session_state[_ANALYSIS] = sidebar.draw()
+        top = st.container()
+        st.session_state[_ANALYSIS] = analysis = sidebar.draw()
+        with top:
+            sharing.draw(analysis)
     with show.problems():
         page.run()
 
 
-def head(title: str, question: str) -> Analysis | None:
+def head(title: str, question: str, uses_data: bool = True) -> Analysis | None:
     """Head a page. Every page calls this, or `open_page`, before anything else."""
     if _ANALYSIS not in st.session_state:
         # On a fresh server, Streamlit runs a linked file in pages/ without app.py. Declaring the
@@ -53,7 +57,10 @@ def head(title: str, question: str) -> Analysis | None:
     st.title(title, anchor=False)
     st.caption(question)
     work.reserve_notice_area()
-    sources.show_problems()
+    with st.container():
+        sharing.show_problems()
+        if uses_data:
+            sources.show_problems()
     return st.session_state.pop(_ANALYSIS)
 
 

@@ -11,11 +11,10 @@ from riskcore.backtest.strategy import Policy, Strategy, earnings, for_assets, t
 from riskcore.lazy import lazy
 from riskcore.models.model import Model
 from riskcore.models.registry import MODELS, model
-from riskcore.parallel import Runner
 from riskcore.portfolio.constraints import as_region
 from riskcore.ui import choices, limits, sidebar
 from riskcore.ui.analysis import Analysis
-from riskcore.ui.work import cached, cached_in_steps
+from riskcore.ui.work import cached, cached_in_steps, runner
 
 EQUAL = "Equal weights"
 
@@ -26,7 +25,10 @@ class Contest:
     """The chosen model's first."""
     benchmark: pd.DataFrame
     per_year: int
-    rolling: Rolling
+    policy: Policy
+    cost_bps: float
+    model: Model
+    """The first model, before a one-series one is given correlations."""
 
     @property
     def name(self) -> str:
@@ -111,12 +113,14 @@ def contest(analysis: Analysis) -> Contest:
             titles = {name: spec.title for name, spec in MODELS.items() if not spec.one_series}
             other = choices.select("other", "Second model", {"": "No second model"} | titles, "")
             rivals = [sidebar.pick_options(model(other), "other_")] if other else []
-    first, rolling = for_assets(analysis.model), Rolling(window, every)
-    if first.one_series:
+    chosen, rolling = analysis.model, Rolling(window, every)
+    if (first := for_assets(chosen)).one_series:
         st.info(f"{first.title} cannot describe several assets, so Auto is used.")
-        first = model("auto")
+        first = chosen = model("auto")
     as_region(panel.assets, None, cap)
     limits.check_rolling(days, size, rolling)
+    for spec in (first, *rivals):
+        limits.check_fit(spec, min(window, days), size)
     policy = Policy(None, rolling, cap, objective, analysis.level if objective == "cvar" else 0.95)
 
     def plan(spec: Model | None) -> tuple[pd.DataFrame, pd.Series]:
@@ -124,7 +128,7 @@ def contest(analysis: Analysis) -> Contest:
         return cached_in_steps(
             ("plan", analysis.data_key, own),
             "Rebalancing",
-            lambda progress: own.plan(panel, Runner(progress=progress)),
+            lambda progress: own.plan(panel, runner(progress)),
         )
 
     def gather() -> Contest:
@@ -135,7 +139,7 @@ def contest(analysis: Analysis) -> Contest:
             if index
             else earned.iloc[:, :0]
         )
-        return Contest(runs, benchmark, frequency.per_year, rolling)
+        return Contest(runs, benchmark, frequency.per_year, policy, bps, chosen)
 
     plans = {spec.label: plan(spec) for spec in dict.fromkeys([first, *rivals])} | {
         EQUAL: plan(None)

@@ -1,5 +1,6 @@
 """Running a computation once, with a sign of progress when it takes a while."""
 
+import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -8,12 +9,21 @@ from typing import TypeVar
 import streamlit as st
 
 from riskcore.errors import InputError
-from riskcore.parallel import Progress
+from riskcore.parallel import Progress, Runner, cores
+from riskcore.ui import choices
 from riskcore.ui.cache import RESULTS
 
 T = TypeVar("T")
 _QUIET_SECONDS = 0.4
 _AREA, _CANCELLED = "progress_area", "cancelled_view"
+HEAVY = threading.Semaphore(cores())
+"""Taken by large jobs that cannot be split for the shared processes. Nothing may wait for a cached
+result while holding it."""
+
+
+def runner(progress: Progress) -> Runner:
+    """Work leaves the server's process early, since it would slow every other visitor."""
+    return Runner(progress=progress, patience=2.0)
 
 
 def reserve_notice_area() -> None:
@@ -30,17 +40,13 @@ def cached(key: Hashable, doing: str, compute: Callable[[], T]) -> T:
 
 def cached_in_steps(key: Hashable, doing: str, compute: Callable[[Progress], T]) -> T:
     """As `cached`, for work that reports `progress(done, total)` and so can be cancelled."""
-    if key not in RESULTS and st.session_state.get(_CANCELLED) == _view():
+    if key not in RESULTS and st.session_state.get(_CANCELLED) == choices.everything():
         st.session_state[_AREA].button(
             "Resume", key=_fresh_key(), on_click=st.session_state.pop, args=[_CANCELLED, None]
         )
         raise InputError(f"Cancelled: {doing[0].lower()}{doing[1:]}. Resume, or change a setting.")
     with progress_bar(doing) as progress:
         return RESULTS.get(key, lambda: compute(progress))
-
-
-def _view() -> dict[str, str]:
-    return dict(st.session_state["choices"])
 
 
 def _fresh_key() -> str:
@@ -64,7 +70,7 @@ def progress_bar(doing: str) -> Iterator[Progress]:
                     "Cancel",
                     key=_fresh_key(),
                     on_click=st.session_state.update,
-                    args=[{_CANCELLED: _view()}],
+                    args=[{_CANCELLED: choices.everything()}],
                 )
             shown, left = now, (now - started) * (total - done) / done
             bar.progress(done / total, f"{doing}: {done:,} of {total:,}, about {left:.0f} s left")

@@ -12,8 +12,10 @@ def said(elements):
     return " ".join(element.value for element in elements).replace("\\", "")
 
 
-# The Data and Volatility pages do not use the sidebar's model.
-@pytest.mark.parametrize("page", [p.lower() for p in PAGES if p not in ("Data", "Volatility")])
+# The Data, Volatility and Classroom pages do not use the sidebar's model.
+@pytest.mark.parametrize(
+    "page", [p.lower() for p in PAGES if p not in ("Data", "Volatility", "Classroom")]
+)
 @pytest.mark.parametrize("name", rc.MODELS)
 def test_every_model_works_on_every_page(visit, page, name):
     app = visit(page, model=name, start="2020-06-01", scenarios=5000, refit=250, rebalance=252)

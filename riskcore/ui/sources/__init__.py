@@ -7,10 +7,11 @@ import streamlit as st
 from riskcore.data.dataset import Dataset
 from riskcore.data.sample import CREDIT, load_sample
 from riskcore.ui import choices, cleaning
-from riskcore.ui.sources import uploads, yahoo
+from riskcore.ui.sources import saved, uploads, yahoo
 
 _SOURCES = {"sample": "Sample", "yahoo": "Yahoo", "files": "Files"}
-TICKER_KEYS = {"sample": "tickers", "files": "columns"}
+TICKER_KEYS = {"sample": "tickers", "files": "columns", "saved": "columns"}
+_PARTS = {"yahoo": yahoo, "files": uploads, "saved": saved}
 
 
 @cache
@@ -20,23 +21,23 @@ def _sample() -> Dataset:
 
 def current() -> str:
     source = choices.get("data") or ""
-    return source if source in _SOURCES else "sample"
+    return source if source in _PARTS else "sample"
 
 
 def draw() -> Dataset | None:
     """The source's controls, and its data with the visitor's fixes applied."""
+    offered = _SOURCES | ({"saved": "Saved"} if saved.draw() or current() == "saved" else {})
     source = choices.segments(
-        "data", "Data", _SOURCES, "sample", width="stretch", resets=["start", "end"]
+        "data", "Data", offered, "sample", width="stretch", resets=["start", "end"]
     )
-    dataset = _sample() if source == "sample" else (yahoo if source == "yahoo" else uploads).draw()
+    dataset = _sample() if source == "sample" else _PARTS[source].draw()
     return None if dataset is None else cleaning.cleaned(dataset)
 
 
 def show_problems() -> None:
     """Whatever did not load, and what can be done about it. Shown at the top of every page."""
-    with st.container():
-        if current() != "sample":
-            (yahoo if current() == "yahoo" else uploads).show_problems()
+    if current() != "sample":
+        _PARTS[current()].show_problems()
 
 
 def show_reading() -> None:
@@ -44,4 +45,4 @@ def show_reading() -> None:
     if current() == "sample":
         st.write(CREDIT)
     else:
-        (yahoo if current() == "yahoo" else uploads).show_reading()
+        _PARTS[current()].show_reading()

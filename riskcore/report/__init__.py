@@ -1,0 +1,1 @@
+"""Work that leaves the dashboard: reports, saved analyses and scripts."""
