@@ -45,7 +45,7 @@ with left, show.problems("info"):
     run = analysis.backtest(context.rolling(analysis), (level,))
     with record:
         context.no_implied(analysis)
-        show.verdict(verdict(run, level))
+        show.verdict(verdict(run, level, f"one-{frequency.unit}" if analysis.horizon > 1 else None))
     with band:
         dates = run.forecasts.index[-RECENT:]
         show.chart(bands(run.between(dates[0], dates[-1]), [level], height=330), "band")

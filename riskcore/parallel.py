@@ -5,6 +5,7 @@ import hashlib
 import io
 import os
 import pickle
+import statistics
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent import futures
@@ -124,7 +125,9 @@ def _quick(times: list[float], left: int, patience: float) -> bool:
     warm = time.monotonic() - _pool_used < _IDLE_SECONDS
     if not times or (len(times) == 1 and times[0] < 3):
         return True
-    return float(np.median(times[1:] or times)) * left < (_WORTH_SENDING if warm else patience)
+    return statistics.median(times[1:][-9:] or times) * left < (
+        _WORTH_SENDING if warm else patience
+    )
 
 
 def _spread(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.backtest.record import Backtest
+from riskcore.backtest.verdicts import FEW_EXPECTED
 from riskcore.errors import InputError, listed
 
 CONFIDENCE = 0.9
@@ -54,6 +55,8 @@ class Comparison:
     records: dict[str, pd.DataFrame]
     """ "loss", "var" and "cvar" on the shared days, best model first."""
     table: pd.DataFrame
+    enough: bool
+    """Whether enough violations are expected for the scores to say anything of the tail."""
 
     @classmethod
     def of(cls, runs: Mapping[str, Backtest], level: float) -> "Comparison":
@@ -81,7 +84,11 @@ class Comparison:
         table.insert(0, "FZ0 loss", scores.mean())
         table.insert(1, "Set p-value", _confidence_set(scores))
         table = table.sort_values("FZ0 loss", kind="stable").rename_axis("Model")
-        return cls({name: records[name] for name in table.index}, table)
+        return cls(
+            {name: records[name] for name in table.index},
+            table,
+            len(days) * (1 - level) >= FEW_EXPECTED,
+        )
 
     @property
     def sentence(self) -> str:
@@ -89,6 +96,11 @@ class Comparison:
         tied = [name for name in others if self.table.loc[name, "Set p-value"] > 1 - CONFIDENCE]
         if not others:
             return f"Add another model to compare with {best}."
+        if not self.enough:
+            return (
+                f"{best} scores best, but the record is too short at this level for the data to "
+                "tell."
+            )
         if not tied:
             return f"{best} wins: it scores best, and every other model is significantly worse."
         worse = [name for name in others if name not in tied]

@@ -83,7 +83,7 @@ def duration_test(hits: np.ndarray) -> tuple[float, float]:
 
     def deviance(shape: float) -> float:
         """Minus twice the log-likelihood at the best scale, up to a constant."""
-        profile = count * (math.log(shape) - special.logsumexp(shape * log_waits))
+        profile = count * (math.log(shape) - math.log(np.exp(shape * log_waits).sum()))
         return float(-2 * (profile + (shape - 1) * log_total))
 
     best = optimize.minimize_scalar(deviance, bounds=_WEIBULL_SHAPES, options={"xatol": 1e-9})

@@ -13,7 +13,7 @@ from riskcore.errors import counted
 from riskcore.risk.measures import level_text
 from riskcore.stats.series_tests import SIGNIFICANCE
 
-_FEW_EXPECTED = 3  # with fewer expected violations than this, passing says little
+FEW_EXPECTED = 3  # with fewer expected violations than this, passing says little
 _SMALL_SAMPLE = 30  # expected violations, below which chi-squared p-values are not used
 
 
@@ -31,8 +31,9 @@ def _coverage(run: Backtest, level: float) -> pd.DataFrame:
     return table
 
 
-def verdict(run: Backtest, level: float) -> Verdict:
-    """One sentence on the record at a level, naming the first test it fails."""
+def verdict(run: Backtest, level: float, span: str | None = None) -> Verdict:
+    """One sentence on the record at a level, naming the first test it fails. `span`, such as
+    "one-day", tells the record apart from a forecast of another horizon."""
     hits, p_values = run.violations(level), _coverage(run, level)["p_value"]
     count, expected = int(hits.sum()), len(hits) * (1 - level)
     days = (
@@ -41,7 +42,9 @@ def verdict(run: Backtest, level: float) -> Verdict:
         else counted(len(hits), "period")
     )
     facts = f"losses exceeded it on {count:,} of {days}, against {expected:,.1f} expected"
-    subject = f"The {level_text(level)} VaR"
+    subject = (
+        f"The {level_text(level)} VaR" if span is None else f"The {level_text(level)} {span} VaR"
+    )
     if p_values["kupiec"] < SIGNIFICANCE:
         fault = "understated" if count > expected else "overstated"
         return Verdict(f"{subject} has {fault} the risk: {facts}.", False)
@@ -55,7 +58,7 @@ def verdict(run: Backtest, level: float) -> Verdict:
             f"{subject} has been right on average ({facts}), but those losses came in bursts.",
             False,
         )
-    if expected < _FEW_EXPECTED:
+    if expected < FEW_EXPECTED:
         return Verdict(f"{subject} has too short a record to judge: {facts}.", None)
     return Verdict(f"{subject} has held up: {facts}.", True)
 
@@ -121,6 +124,8 @@ def tests_in_words(run: Backtest, level: float) -> pd.DataFrame:
         _, good, bad = wording[name]
         if math.isnan(p_value):
             verdicts.append("Not tested: too few violations")
+        elif p_value >= SIGNIFICANCE and expected < FEW_EXPECTED:
+            verdicts.append("Not rejected, but the record is too short to tell")
         else:
             verdicts.append(f"Fail: {bad}" if p_value < SIGNIFICANCE else f"Pass: {good}")
     table = table.assign(test=[wording[name][0] for name in table.index], verdict=verdicts)

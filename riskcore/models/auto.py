@@ -8,6 +8,7 @@ past days of shocks, which keeps their skew, tails and dependence.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -20,14 +21,16 @@ from riskcore.models.process import Process
 from riskcore.models.univariate.garch import FEWEST_DAYS, Gjr
 from riskcore.risk.laws import Law, SampleLaw
 from riskcore.stats.components import principal
-from riskcore.stats.sample import var_cvar
+from riskcore.stats.sample import rank, tail_var_cvar
 from riskcore.stats.shrinkage import linear_shrinkage
 
 _TERMS = ("omega", "alpha", "gamma", "beta")
 _STEADY, _JOINT = (0.03, 0.06, 0.93), (0.02, 0.04, 0.92)  # alpha, gamma and beta
 _DOUBT = np.exp([-0.1, 0.0, 0.1])
 """Equally likely errors in the volatility forecast. Past shocks alone understate future ones."""
-_MOST_DAYS = 2500
+_MOST_DAYS, _CHUNK = 2500, 250
+_HEADROOM = 1.5
+"""How far a simulated variance may pass the sample's highest. One wild day could else run away."""
 
 
 @kernel
@@ -69,9 +72,10 @@ class Recursions:
         h = _variances(np.ascontiguousarray(e), self.terms, self.state)
         return np.sqrt(h[:-1].mean(axis=1)), Recursions(self.terms, h[-1].copy())
 
-    def step(self, squares: Array, falls: np.ndarray) -> "Recursions":
+    def step(self, squares: Array, falls: np.ndarray, ceiling: Array | float) -> "Recursions":
         omega, alpha, gamma, beta = self.terms
-        return Recursions(self.terms, omega + (alpha + gamma * falls) * squares + beta * self.state)
+        state = omega + (alpha + gamma * falls) * squares + beta * self.state
+        return Recursions(self.terms, np.minimum(state, ceiling, out=state))
 
     def for_paths(self) -> "Recursions":
         return Recursions(self.terms[:, :, None], self.state[:, None])
@@ -89,6 +93,8 @@ class Filtered(Process):
     common: Array
     rest: Array
     """`common` (days x 1) and `rest` (days x assets) are the past shocks."""
+    highest: Array
+    """Each asset's highest variance in the sample."""
 
     def params(self, assets: Assets) -> dict[str, float]:
         table = np.vstack([self.mu, self.own.terms[:, 0]])
@@ -116,15 +122,21 @@ class Filtered(Process):
 
     def risk_path(self, returns: Array, weights: Array, levels: Array) -> tuple[Array, Array]:
         spreads, sizes, _ = self._filter(returns)
-        risks = np.empty((len(returns), len(levels), 2))
-        for t, exposure in enumerate(spreads * weights):
-            gains = self.rest @ exposure + self.common[:, 0] * (
-                sizes[t] * (exposure @ self.direction)
+        count = len(_DOUBT) * len(self.rest)
+        calm = max(len(self.rest) - (count - rank(count, levels.min())), 0)  # days outside any tail
+        risks = np.empty((len(levels), 2, len(returns)))
+        for first in range(0, len(returns), _CHUNK):
+            days = slice(first, first + _CHUNK)
+            exposures = -spreads[days] * weights
+            losses = (
+                exposures @ self.rest.T
+                + sizes[days] * (exposures @ self.direction)[:, None] * self.common.T
             )
-            losses = np.outer(-_DOUBT, gains).ravel()
-            risks[t] = [var_cvar(losses, level) for level in levels]
-        risks -= self.mu @ weights
-        return risks[..., 0], risks[..., 1]
+            worst = np.partition(losses, calm)[:, calm:]
+            tail = np.hstack([doubt * worst for doubt in _DOUBT])
+            risks[..., days] = [tail_var_cvar(tail, count, level) for level in levels]
+        var, cvar = risks.transpose(1, 2, 0) - self.mu @ weights
+        return var, cvar
 
     @lazy
     def _moments(self) -> tuple[Array, Array, float]:
@@ -145,31 +157,35 @@ class Filtered(Process):
         scale = np.mean(_DOUBT**2) * spreads[:, rows] * spreads[:, columns]
         return scale * self._entries(sizes, rows, columns)
 
+    def _joint_sizes(self) -> Iterator[Array]:
+        """The joint volatility's expected course. If it reacted along a path as well, the two
+        filters would feed each other without bound."""
+        joint = self.joint
+        falls = np.square(self.common.clip(max=0)).sum(0) / np.square(self.common).sum(0)
+        while True:
+            yield np.sqrt(joint.variance)
+            joint = joint.step(joint.variance * self._moments[2], falls, np.inf)
+
     def daily_moments(self, horizon: int) -> Iterator[tuple[Array, Array]]:
-        """Beyond one day this treats the own and the joint variances as uncorrelated."""
-        own, joint, every = self.own, self.joint, np.arange(len(self.mu))
-        falls = [
-            np.square(x.clip(max=0)).sum(0) / np.square(x).sum(0)
-            for x in (self._shocks(), self.common)
-        ]
-        for _ in range(horizon):
+        own, every, shocks = self.own, np.arange(len(self.mu)), self._shocks()
+        falls = np.square(shocks.clip(max=0)).sum(0) / np.square(shocks).sum(0)
+        for size in islice(self._joint_sizes(), horizon):
             spread = np.sqrt(own.variance)
-            matrix = self._entries(np.sqrt(joint.variance), every[:, None], every) * np.outer(
-                spread, spread
-            )
+            matrix = self._entries(size, every[:, None], every) * np.outer(spread, spread)
             yield self.mu, np.mean(_DOUBT**2) * matrix
-            own = own.step(np.diag(matrix), falls[0])
-            joint = joint.step(joint.variance * self._moments[2], falls[1])
+            own = own.step(np.diag(matrix), falls, self._ceiling)
+
+    @lazy
+    def _ceiling(self) -> Array:
+        return _HEADROOM * np.maximum(self.highest, self.own.variance)
 
     def simulate(self, rng: np.random.Generator, count: int) -> Iterator[Array]:
-        own, joint = self.own.for_paths(), self.joint.for_paths()
-        doubt = _DOUBT[rng.integers(len(_DOUBT), size=(count, 1))]
-        while True:
-            days = rng.integers(len(self.rest), size=count)
-            common = np.sqrt(joint.variance) * self.common[days]
-            e = np.sqrt(own.variance) * (self.rest[days] + common * self.direction)
+        own, doubt = self.own.for_paths(), _DOUBT[rng.integers(len(_DOUBT), size=(count, 1))]
+        for size in self._joint_sizes():
+            shocks = self.rest + size * self.common * self.direction
+            e = np.sqrt(own.variance) * shocks[rng.integers(len(shocks), size=count)]
             yield self.mu + doubt * e
-            own, joint = own.step(e**2, e < 0), joint.step(common**2, common < 0)
+            own = own.step(e**2, e < 0, self._ceiling)
 
 
 @dataclass(frozen=True)
@@ -195,7 +211,8 @@ class Auto(Model):
         fitted = np.array([[fit.start.params(())[name] for fit in fits] for name in _TERMS])
         steady = Recursions.fixed(_STEADY, variance)
         own = Recursions(np.hstack([fitted[:, None], steady.terms]), np.array([variance, variance]))
-        z = (returns - mu) / own.filter(returns - mu)[0]
+        spreads = own.filter(returns - mu)[0]
+        z = (returns - mu) / spreads
         centre = z.mean(axis=0)
         z -= centre
         direction = principal(z.T @ z)[1][:, 0]
@@ -207,7 +224,14 @@ class Auto(Model):
         common = (together / joint.filter(together)[0])[-_MOST_DAYS:]
         rest = (z - together * direction)[-_MOST_DAYS:]
         start = Filtered(
-            mu, own, centre, direction, joint, common - common.mean(), rest - rest.mean(axis=0)
+            mu,
+            own,
+            centre,
+            direction,
+            joint,
+            common - common.mean(),
+            rest - rest.mean(axis=0),
+            spreads.max(axis=0) ** 2,
         )
         warnings = tuple(
             f"{name}: {text}"

@@ -1,7 +1,7 @@
 """The rules a portfolio must keep, and the set of weights they leave."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -157,13 +157,32 @@ class Region:
         for k in range(0, len(rules), step):
             if self._solve(nothing, [*spare, *rules[k : k + step]]).status == 2:
                 spare += rules[k : k + step]
+        remedy = "Relax one of these." if len(rules) - len(spare) > 1 else "Relax it."
+        if (
+            self.max_turnover is not None
+            and self.current is not None
+            and abs(self.current.sum() - 1) > 1e-4
+        ):
+            remedy += " Investing the current portfolio's cash counts as turnover."
         clash = listed([rule for rule in rules if rule not in spare], 8)
-        raise InputError(f"No weights that add up to 100% can meet {clash}. Relax one of these.")
+        raise InputError(f"No weights that add up to 100% can meet {clash}. {remedy}")
 
     def tidy(self, weights: Array) -> Array:
         """Clear a solver's rounding dust."""
         weights = np.where(np.abs(weights) < 1e-9, 0.0, weights)
         return (weights / weights.sum()).clip(self.low, self.high)
+
+    def holding_only(self, signs: Array) -> "Region":
+        """The continuous region with these long (1), short (-1) and empty (0) positions."""
+        low = np.maximum(self.low, np.select([signs > 0, signs < 0], [self.min_position, -np.inf]))
+        high = np.minimum(
+            self.high, np.select([signs > 0, signs < 0], [np.inf, -self.min_position])
+        )
+        return replace(self, low=low, high=high, min_position=0.0, max_assets=None)
+
+    @property
+    def continuous(self) -> "Region":
+        return replace(self, max_assets=None, min_position=0.0) if self.whole_numbers else self
 
 
 def _size(value: object, name: str) -> float:
@@ -184,13 +203,21 @@ def as_region(
     if size < 2:
         raise InputError("There is only one asset, so there is nothing to choose. Add another.")
     cap, floor = real_number(max_weight, "max_weight"), real_number(rules.min_weight, "min_weight")
+    if max(cap, -floor) > 10:
+        raise InputError(
+            "A weight limit is beyond 10, which looks like percent. Give a fraction, such as 0.2."
+        )
     try:
         bounds = {
             n: (real_number(a, "A bound"), real_number(b, "A bound"))
             for n, (a, b) in rules.bounds.items()
         }
         groups = {
-            g: (list(m), real_number(a, "A bound"), real_number(b, "A bound"))
+            g: (
+                [m] if isinstance(m, str) else list(m),
+                real_number(a, "A bound"),
+                real_number(b, "A bound"),
+            )
             for g, (m, a, b) in rules.groups.items()
         }
     except (TypeError, ValueError, AttributeError):

@@ -1,5 +1,6 @@
 """The portfolio of minimum CVaR and its frontier (Maffra, 2013, section 3.3 and chapter 5)."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from riskcore.data.panel import as_panel
-from riskcore.errors import one_of, whole_number
+from riskcore.errors import InputError, one_of, whole_number
 from riskcore.kernel import Array
 from riskcore.portfolio.constraints import Constraints, as_region
 from riskcore.portfolio.dual import DualSolver
@@ -24,7 +25,7 @@ class Portfolio:
     var: float
     cvar: float
     gap: float = 0.0
-    """After a time limit, the share by which CVaR may exceed the least; infinite if unknown."""
+    """After a time limit, the share by which CVaR may exceed the least."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,16 +74,44 @@ def min_cvar(
 def solve(
     problem: Problem, min_return: float | None, solver: str = "auto", seconds: int = 300
 ) -> Portfolio:
-    target, gap = problem.check_return(min_return), 0.0
-    if solver == "glpk" or problem.region.whole_numbers:
-        from riskcore.portfolio import textbook  # Pyomo is slow to import
+    target = problem.check_return(min_return)
+    if solver != "glpk" and not problem.region.whole_numbers:
+        return _portfolio(problem, DualSolver(problem).solve(target))
+    from riskcore.portfolio import textbook  # Pyomo is slow to import
 
-        weights, gap = textbook.solve(textbook.build(problem, target), solver, seconds)
-    else:
-        weights = DualSolver(problem).solve(target)
+    weights, gap = textbook.solve(textbook.build(problem, target), solver, seconds)
+    found = [] if weights is None else [_portfolio(problem, weights)]
+    if gap and problem.region.whole_numbers:
+        bound = solve(replace(problem, region=problem.region.continuous), target)
+        if found := found + _rounded(problem, bound.weights.to_numpy(), target):
+            best = min(found, key=lambda portfolio: portfolio.cvar)
+            return replace(best, gap=min(gap, (best.cvar - bound.cvar) / (abs(best.cvar) or 1)))
+    if not found:
+        raise InputError(
+            f"The solver found no answer within {seconds} seconds. Allow more time, or use fewer "
+            "scenarios, assets or constraints."
+        )
+    return found[0]
+
+
+def _portfolio(problem: Problem, weights: Array) -> Portfolio:
     weights = problem.region.tidy(weights)
     mean, var, cvar = problem.measure(weights[None]).iloc[0]
-    return Portfolio(pd.Series(weights, list(problem.region.assets)), mean, var, cvar, gap)
+    return Portfolio(pd.Series(weights, list(problem.region.assets)), mean, var, cvar)
+
+
+def _rounded(problem: Problem, relaxed: Array, target: float | None) -> list[Portfolio]:
+    """For a search that ran out of time: the best weights on the largest few relaxed holdings."""
+    region, order, found = problem.region, np.argsort(-np.abs(relaxed)), list[Portfolio]()
+    large = int((np.abs(relaxed) > region.min_position / 4).sum())
+    for count in range(min(large, region.max_assets or large), 0, -1):
+        own = region.holding_only(np.sign(relaxed) * np.isin(range(len(order)), order[:count]))
+        with suppress(InputError):
+            own.check()
+            found.append(solve(replace(problem, region=own), target))
+        if len(found) == 5:
+            break
+    return found
 
 
 def thinned(problem: Problem, count: int) -> Problem:

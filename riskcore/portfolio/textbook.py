@@ -1,5 +1,6 @@
 """The minimum-CVaR program as the textbook writes it (Maffra, 2013, problem 5.1.7), in Pyomo."""
 
+import math
 import shutil
 import sys
 import sysconfig
@@ -95,8 +96,9 @@ def find_glpsol() -> str | None:
     return next(filter(None, (shutil.which("glpsol", path=folder) for folder in folders)), None)
 
 
-def solve(model: pyo.ConcreteModel, solver: str, seconds: int) -> tuple[Array, float]:
-    """The best weights that "glpk" or "highs" finds in the time, and the share by which their
+def solve(model: pyo.ConcreteModel, solver: str, seconds: int) -> tuple[Array | None, float]:
+    """The best weights that "glpk" or "highs" finds in the time, if any, and the share by which
+    their
     CVaR may exceed the least possible."""
     if solver == "glpk" and not find_glpsol():
         raise InputError(
@@ -117,10 +119,7 @@ def solve(model: pyo.ConcreteModel, solver: str, seconds: int) -> tuple[Array, f
                 "meets the other constraints and the required return. Relax one of them."
             )
         if not len(result.solution) or not (proved or integer):
-            raise InputError(
-                f"The solver found no answer within {seconds} seconds. Allow more time, or use "
-                "fewer scenarios, assets or constraints."
-            )
+            return None, math.inf
         result.solver.status = pyo.SolverStatus.ok
         model.solutions.load_from(result)
     weights = np.array([weight.value for weight in model.weight.values()])

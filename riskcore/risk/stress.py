@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from riskcore.data.frequency import detect_frequency
 from riskcore.errors import InputError, listed
 from riskcore.kernel import Array
 from riskcore.stats.matrices import symmetric_power, unit_diagonal
@@ -20,12 +21,13 @@ CRISES = {
     "Dot-com bust, 2000-2002": (date(2000, 3, 24), date(2002, 10, 9)),
     "Russia and LTCM, 1998": (date(1998, 7, 17), date(1998, 8, 31)),
 }
-_STALE, _FEWEST_FOR_BETA = pd.Timedelta(days=7), 30
+_FEWEST_FOR_BETA = 30
 
 
 def _move(levels: pd.Series, start: date, end: date) -> float:
-    """NaN unless there is a price within a week before each date."""
-    ends = [levels.loc[day - _STALE : day].dropna() for day in map(pd.Timestamp, (start, end))]
+    """NaN unless there is a price within a week, or one period, before each date."""
+    stale = pd.Timedelta(days=max(7, 380 // detect_frequency(levels.index).per_year))
+    ends = [levels.loc[day - stale : day].dropna() for day in map(pd.Timestamp, (start, end))]
     return ends[1].iloc[-1] / ends[0].iloc[-1] - 1 if all(map(len, ends)) else np.nan
 
 
@@ -34,6 +36,9 @@ def replay(levels: pd.DataFrame, index: pd.Series, start: date, end: date) -> pd
     moves by its beta to the index, in logarithms."""
     if start >= end:
         raise InputError("The episode must end after it starts. Change a date.")
+    first, last = levels.index.searchsorted([str(start), str(end)], "right")
+    if 0 < first == last < len(levels):
+        raise InputError("The data have no date inside this episode. Choose a longer one.")
     rows = {}
     for name, own in levels.items():
         move, source = _move(own, start, end), "Own prices"
@@ -67,7 +72,7 @@ def follow(covariance: pd.DataFrame, shocks: Mapping[Hashable, float]) -> pd.Ser
     ).clip(lower=-1)
 
 
-def harsher(scenarios: Array, volatility: float, pull: float) -> Array:
+def harsher(scenarios: Array, volatility: float, pull: float, floor: float = -1) -> Array:
     """Scenarios with volatilities multiplied and correlations moved a share `pull` of the way
     to 1."""
     mean, spread = scenarios.mean(axis=0), scenarios.std(axis=0)
@@ -75,7 +80,7 @@ def harsher(scenarios: Array, volatility: float, pull: float) -> Array:
     turn = symmetric_power(now, -0.5) @ symmetric_power(
         (1 - pull) * now + pull + 1e-10 * np.eye(len(mean)), 0.5
     )
-    return mean + (scenarios - mean) / spread @ turn * spread * volatility
+    return np.maximum(mean + (scenarios - mean) / spread @ turn * spread * volatility, floor)
 
 
 def likeliest(

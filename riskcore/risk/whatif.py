@@ -51,7 +51,7 @@ def hedges(scenarios: pd.DataFrame, losses: Array, level: float, most: float) ->
         best = optimize.minimize_scalar(
             lambda trade, gains=gains: var_cvar(losses - trade * gains, level)[1],
             bounds=(-most, most),
-            options={"xatol": 1e-5},
+            options={"xatol": 1e-8},
         )
         rows[name] = best.x, best.fun
     return pd.DataFrame.from_dict(rows, "index", columns=["Trade", "CVaR after"]).sort_values(

@@ -64,12 +64,7 @@ class FrontierView:
 
     @lazy
     def problem(self) -> Problem:
-        region = self.exact.region
-        return (
-            replace(self.exact, region=replace(region, max_assets=None, min_position=0.0))
-            if region.whole_numbers
-            else self.exact
-        )
+        return replace(self.exact, region=self.exact.region.continuous)
 
     @lazy
     def variance(self) -> MeanVariance:

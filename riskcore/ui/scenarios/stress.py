@@ -56,9 +56,16 @@ def _replay(view: Analysis) -> None:
         view, stress.replay(levels[list(view.assets)], index, start, end), f"From {start} to {end},"
     )
 
+    if view.frequency.unit != "day":
+        show.note(
+            f"The data are {view.frequency.name}, so each date takes the last price before it."
+        )
+
 
 def _shock(view: Analysis) -> None:
-    moves = [-20.0, *[math.nan] * (len(view.assets) - 1)]
+    # At first, a fall of half a year's volatility, which suits a bill as well as a stock.
+    usual = 50 * view.returns.iloc[:, 0].std() * view.frequency.per_year**0.5
+    moves = [-min(float(f"{usual:.1g}"), 50.0), *[math.nan] * (len(view.assets) - 1)]
     table = grid.edit(
         "moves",
         grid.blank(view.assets, "Asset", **{"Move (%)": moves}),
@@ -94,7 +101,11 @@ def _scale(view: Analysis) -> None:
         "Both": (factor, pull),
     }
     rows = {
-        name: var_cvar(-stress.harsher(view.scenarios, *case) @ view.weights, view.level)
+        name: var_cvar(
+            -stress.harsher(view.scenarios, *case, -math.inf if view.kind == "log" else -1)
+            @ view.weights,
+            view.level,
+        )
         for name, case in cases.items()
     }
     table = pd.DataFrame.from_dict(rows, "index", columns=["VaR", "CVaR"]).rename_axis("Stress")
@@ -132,8 +143,6 @@ def _reverse(view: Analysis) -> None:
         f"That is {distance:.1f} standard deviations; {(view.losses >= loss).sum():,} of "
         f"{len(view.losses):,} scenarios lose as much."
     )
-    if moves.min() < -1:
-        st.warning("An asset would have to fall by more than 100%. Try a smaller loss.")
 
 
 def tests(analysis: Analysis) -> None:

@@ -151,7 +151,7 @@ def what_if(analysis: Analysis) -> None:
         f"Marginal risk is the change for each unit of weight added. On {len(scenarios):,} "
         f"scenarios from {view.model.label}."
     )
-    if after.any():
+    if after.any() and len(assets) > 1:
         key = "hedges", view.scenario_key, view.level, hash(losses[1].tobytes())
         best = cached(
             key,
