@@ -16,6 +16,7 @@ BARE = """
 import numpy as np, plotly.graph_objects as go, streamlit as st
 st.title("Bare")
 size = st.number_input("AAPL", value=20.0)
+size += float(st.selectbox("Level", ["99%", "90%", "95%", "97.5%", "99.5%", "99.9%"])[:-1])
 st.plotly_chart(go.Figure(go.Scatter(y=size * np.random.default_rng(0).normal(size=250))),
 key="chart")
 """
@@ -49,25 +50,29 @@ def _time(visitor: Visitor, key: str, text: str) -> float:
     return seconds
 
 
+def _medians(browser: Any, script: str | Path) -> dict[str, float]:
+    """Every value is new to the server, so no result is waiting in its cache."""
+    with server(script) as address:
+        visitor = Visitor(browser, address).open()
+        weights = [_time(visitor, "AAPL", str(21 + k)) for k in range(13)]
+        levels = [
+            _time(visitor, "Level", text) for text in ("90%", "95%", "97.5%", "99.5%", "99.9%")
+        ]
+        visitor.context.close()
+    return {"weight": statistics.median(weights[2:]), "level": statistics.median(levels)}
+
+
 def run() -> Iterator[Result]:
-    weights, levels = [str(21 + k) for k in range(11)], ["90%", "95%", "97.5%", "99.5%", "99.9%"]
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
         (script := Path(folder) / "bare.py").write_text(BARE)
-        with server(script) as address:
-            visitor = Visitor(browser, address).open()
-            bare = statistics.median(_time(visitor, "AAPL", text) for text in weights)
-            visitor.context.close()
-        with server("app.py") as address:
-            visitor = Visitor(browser, address).open()
-            for key, texts in (("AAPL", weights), ("Level", levels)):
-                ours = statistics.median(_time(visitor, key, text) for text in texts)
-                what = "level" if key == "Level" else "weight"
-                yield Result(
-                    f"Redrawing the Overview for a new {what}; peer: a bare page with one chart",
-                    ours,
-                    bare,
-                    1 / 3,
-                    f"{ours / bare:.1f} times the bare page's time",
-                    True,
-                )
+        bare, ours = _medians(browser, script), _medians(browser, "app.py")
+    for what in ours:
+        yield Result(
+            f"Redrawing the Overview for a new {what}; peer: a bare page with one chart",
+            ours[what],
+            bare[what],
+            1 / 3,
+            f"{ours[what] / bare[what]:.1f} times the bare page's time",
+            True,
+        )

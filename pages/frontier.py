@@ -1,7 +1,5 @@
 """The Frontier page."""
 
-import math
-
 import pandas as pd
 import streamlit as st
 
@@ -100,11 +98,7 @@ with headline:
         )
     elif integer:
         proof = (
-            "is proved best"
-            if not gap
-            else f"is within {percent(gap, 1)} of the best"
-            if math.isfinite(gap)
-            else "ran out of time, with an unknown gap"
+            f"ran out of time within {percent(gap, 1)} of the best," if gap else "is proved best"
         )
         show.note(
             f"The curve leaves out the limits on holdings. With them, the choice {proof} on "
@@ -145,7 +139,8 @@ if not (past or analysis.sees_assets):
     st.info(f"{analysis.model.title} has no scenarios for single assets, so history is used.")
 if view.flat:
     st.info(
-        "The frontier is a single point here. EWMA sets every mean to zero; try other expected "
+        "The frontier is a single point here. The means may all be equal, as under EWMA. Try "
+        "other expected "
         "returns or looser constraints."
     )
 show.tabs(

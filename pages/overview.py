@@ -5,7 +5,8 @@ import streamlit as st
 
 from riskcore.backtest.verdicts import verdict
 from riskcore.charts.backtest import bands
-from riskcore.charts.risk import bars
+from riskcore.charts.risk import light_bars
+from riskcore.charts.theme import with_margins
 from riskcore.data.frequency import date_text
 from riskcore.report import script
 from riskcore.risk.measures import level_text
@@ -48,16 +49,18 @@ with left, show.problems("info"):
         show.verdict(verdict(run, level, f"one-{frequency.unit}" if analysis.horizon > 1 else None))
     with band:
         dates = run.forecasts.index[-RECENT:]
-        show.chart(bands(run.between(dates[0], dates[-1]), [level], height=330), "band")
+        recent = bands(run.between(dates[0], dates[-1]), [level], height=330)
+        show.chart(with_margins(recent, 64, 52, 30), "band")
         context.windows(run)
 
 with right:
     st.subheader("What drives it", anchor=False)
     source = analysis.by_asset
     parts = source.contributions
-    show.chart(bars(parts, f"Contribution to CVaR ({analysis.scope})", analysis.colours), "drivers")
+    st.html(light_bars(parts, analysis.colours))
     show.note(
-        f"{parts.idxmax()} adds the most: {analysis.money(parts.max())} of "
+        f"Contributions to CVaR ({analysis.scope}). {parts.idxmax()} adds the most: "
+        f"{analysis.money(parts.max())} of "
         f"{analysis.money(parts.sum())}."
     )
     if source is not analysis:

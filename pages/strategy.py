@@ -79,7 +79,7 @@ for name, each in result.runs.items():
         [f"{date_text(day)}: {why}" for day, why in each.failures.head(50).items()],
         f"{name} had trouble at {len(each.failures):,} rebalances",
     )
-context.flaws(analysis, str(analysis.start), str(analysis.end))
+context.flaws(analysis, analysis.flaws)
 show.method(
     r"""
 At each rebalance the model is fitted to the window before it, and the long-only portfolio with the

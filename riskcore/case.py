@@ -15,7 +15,7 @@ import pandas as pd
 
 from riskcore.data.dataset import Dataset
 from riskcore.data.flaws import Flaw
-from riskcore.data.frequency import Frequency, detect_frequency
+from riskcore.data.frequency import Frequency, date_text, detect_frequency
 from riskcore.data.panel import Panel, as_panel, as_weights
 from riskcore.errors import InputError
 from riskcore.kernel import Array
@@ -98,6 +98,12 @@ class Case:
             ("flaws", dataset.key, dataset.fixes), "Checking the data", lambda: dataset.flaws
         )
         return [flaw for flaw in found if flaw.affects(assets, str(self.start), str(self.end))]
+
+    @property
+    def flaws_in_use(self) -> list[Flaw]:
+        """Those among the dates that every asset shares."""
+        first, last = map(date_text, self.returns.index[[0, -1]])
+        return [f for f in self.flaws if f.affects(set(map(str, self.assets)), first, last)]
 
     @lazy
     def frequency(self) -> Frequency:

@@ -28,7 +28,7 @@ def var_tests(loss: Any, var: Any, level: float) -> pd.DataFrame:
     count = int(hits.sum())
     calm = int(known.sum()) - count
     kupiec = 2 * (_binomial(count, calm) - count * math.log(rate) - calm * math.log1p(-rate))
-    clustering = independence(hits, known)
+    clustering = _independence(hits, known)
     statistics = np.maximum(
         [kupiec, clustering, kupiec + clustering, duration_test(hits[known])[0]], 0
     )
@@ -61,7 +61,7 @@ def _binomial(yes: int, no: int) -> float:
     return sum(count * math.log(count / (yes + no)) for count in (yes, no) if count)
 
 
-def independence(hits: np.ndarray, known: np.ndarray) -> float:
+def _independence(hits: np.ndarray, known: np.ndarray) -> float:
     moves = (2 * hits[:-1] + hits[1:])[known[:-1] & known[1:]]
     n00, n01, n10, n11 = np.bincount(moves, minlength=4).tolist()
     return 2 * (_binomial(n01, n00) + _binomial(n11, n10) - _binomial(n01 + n11, n00 + n10))

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from riskcore.backtest.coverage import independence
 from riskcore.kernel import Array
 
 DRAWS = 1999
@@ -20,33 +19,41 @@ def _p_value(null: Array, observed: float) -> float:
     return float((1 + (null >= observed - 1e-9).sum()) / (1 + len(null)))
 
 
-def _kupiec(count: Array, days: int, rate: float) -> Array:
+def _kupiec(count: np.ndarray, days: int, rate: float) -> Array:
     return 2 * (
         special.rel_entr(count, days * rate) + special.rel_entr(days - count, days * (1 - rate))
     )
 
 
-def _duration(hits: np.ndarray) -> float:
-    """`coverage.duration_test` on a grid of shapes, which is quick enough to simulate."""
-    days = np.flatnonzero(hits) + 1
-    if len(days) < 2:
-        return math.nan
-    complete = np.diff(days)
-    waits = np.append(complete, [days[0] * (days[0] > 1), len(hits) - days[-1]])
-    totals = np.log((waits**_SHAPES).sum(axis=1, keepdims=True))
-    profile = len(complete) * (np.log(_SHAPES) - totals) + (_SHAPES - 1) * np.log(complete).sum()
-    return float(2 * (profile.max() - profile[len(_SHAPES) // 2, 0]))
+def _statistics(hits: np.ndarray, rate: float) -> Array:
+    """The independence, conditional and duration statistics of `var_tests` for many records
+    (records x days) at once. The Weibull shape is taken from a grid."""
+    (records, days), (record, day) = hits.shape, np.nonzero(hits)
+    count, linked = np.bincount(record, minlength=records), np.diff(record) == 0
+    waits, owner = np.diff(day)[linked], record[1:][linked]
+    again = np.bincount(owner, waits == 1, records)
+    before, after = count - hits[:, -1], count - hits[:, 0]
+    cells = np.array([[days - 1 - before - after + again, after - again], [before - again, again]])
+    chance = cells.sum(axis=0)[None] * cells.sum(axis=1)[:, None] / max(days - 1, 1)
+    clustering = 2 * special.rel_entr(cells, chance).sum(axis=(0, 1))
 
-
-def _statistics(hits: np.ndarray, rate: float) -> tuple[float, float, float]:
-    clustering = independence(hits, np.ones(len(hits), dtype=bool))
-    return clustering, clustering + float(_kupiec(hits.sum(), len(hits), rate)), _duration(hits)
+    first, last = hits.argmax(axis=1), hits[:, ::-1].argmax(axis=1)
+    powers = np.arange(days + 1) ** _SHAPES
+    censored = powers[:, (first + 1) * (first > 0)] + powers[:, last]
+    totals = censored + [np.bincount(owner, row[waits], records) for row in powers]
+    logs = np.bincount(owner, np.log(waits), records)
+    profile = (count - 1) * np.log(_SHAPES / np.maximum(totals, 1)) + (_SHAPES - 1) * logs
+    duration = 2 * (profile.max(axis=0) - profile[len(_SHAPES) // 2])
+    return np.array(
+        [clustering, clustering + _kupiec(count, days, rate), np.where(count > 1, duration, np.nan)]
+    )
 
 
 @lru_cache(64)
 def _null(days: int, rate: float) -> Array:
-    rng = np.random.default_rng(0)
-    return np.array([_statistics(rng.random(days) < rate, rate) for _ in range(DRAWS)]).T
+    rng, hits = np.random.default_rng(0), np.zeros((DRAWS, days), dtype=bool)
+    hits.flat[rng.choice(hits.size, rng.binomial(hits.size, rate), replace=False)] = True
+    return _statistics(hits, rate)
 
 
 def coverage_p_values(hits: np.ndarray, level: float) -> list[float]:
@@ -55,7 +62,7 @@ def coverage_p_values(hits: np.ndarray, level: float) -> list[float]:
     counts = np.arange(days + 1.0)
     ratios = _kupiec(counts, days, rate)
     exact = stats.binom.pmf(counts, days, rate)[ratios >= ratios[hits.sum()] - 1e-9].sum()
-    pairs = zip(_null(days, rate), _statistics(hits, rate), strict=True)
+    pairs = zip(_null(days, rate), _statistics(hits[None], rate)[:, 0], strict=True)
     return [min(float(exact), 1.0)] + [
         math.nan if math.isnan(seen) else _p_value(null[~np.isnan(null)], seen)
         for null, seen in pairs

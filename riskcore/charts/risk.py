@@ -1,5 +1,7 @@
 """What drives a portfolio's risk, and what could happen to it."""
 
+import html
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,13 +13,37 @@ from riskcore.risk.measures import Risk, level_text
 _MOST_BARS = 15
 
 
-def bars(values: pd.Series, title: str, colours: Colours, number_format: str = ".2%") -> go.Figure:
-    """One bar per asset, largest on top. Beyond fifteen, the smallest share one bar."""
+def _largest(values: pd.Series) -> pd.Series:
+    """Largest first. Beyond fifteen, the smallest are added together."""
     shown = values.iloc[np.argsort(-values.abs().to_numpy(), kind="stable")]
-    if len(shown) > _MOST_BARS:
-        rest = shown.iloc[_MOST_BARS - 1 :]
-        others = pd.Series({f"{len(rest)} others": rest.sum()})
-        shown = pd.concat([shown.iloc[: _MOST_BARS - 1], others])
+    if len(shown) <= _MOST_BARS:
+        return shown
+    rest = shown.iloc[_MOST_BARS - 1 :]
+    return pd.concat([shown.iloc[: _MOST_BARS - 1], pd.Series({f"{len(rest)} others": rest.sum()})])
+
+
+def light_bars(values: pd.Series, colours: Colours) -> str:
+    """As `bars`, in plain HTML, which a browser redraws many times faster."""
+    shown = _largest(values)
+    low = min(shown.min(), 0)
+    span = (max(shown.max(), 0) - low) or 1
+    rows = (
+        f'<span style="overflow:hidden;text-overflow:ellipsis">{html.escape(str(name))}</span>'
+        "<div><div "
+        f'style="height:1.4em;background:{colours.get(name, GREY)};width:{abs(value) / span:.1%};margin-left:{(min(value, 0) - low) / span:.1%}"></div></div>'
+        f'<span style="text-align:right">{value:z.2%}</span>'
+        for name, value in shown.items()
+    )
+    grid = (
+        "display:grid;grid-template-columns:fit-content(35%) 1fr auto;gap:.5em "
+        ".7em;white-space:nowrap"
+    )
+    return f'<div style="{grid}">{"".join(rows)}</div>'
+
+
+def bars(values: pd.Series, title: str, colours: Colours, number_format: str = ".2%") -> go.Figure:
+    """One bar per asset."""
+    shown = _largest(values)
     figure = canvas(x_title=title, height=90 + 30 * len(shown))
     figure.add_bar(
         x=shown.to_numpy(),

@@ -63,9 +63,18 @@ def canvas(x_title: str | None = None, y_title: str | None = None, height: int =
 
 def through_time(figure: go.Figure, y_format: str) -> go.Figure:
     """Set up a figure whose points come from `dated`."""
-    figure.update_xaxes(type="date", hoverformat="%Y-%m-%d")
-    figure.update_yaxes(tickformat=y_format.replace("%", "~%"), hoverformat=y_format)
-    return figure.update_layout(hovermode="x unified")
+    layout = figure.layout  # set directly, since Plotly's update methods take milliseconds each
+    layout.xaxis.type, layout.xaxis.hoverformat = "date", "%Y-%m-%d"
+    layout.yaxis.tickformat, layout.yaxis.hoverformat = y_format.replace("%", "~%"), y_format
+    layout.hovermode = "x unified"
+    return figure
+
+
+def with_margins(figure: go.Figure, left: int, top: int, bottom: int) -> go.Figure:
+    """Fixed margins, for a chart that must redraw quickly: fitting them draws it several times."""
+    figure.layout.margin = {"l": left, "r": 8, "t": top, "b": bottom, "autoexpand": False}
+    figure.layout.xaxis.automargin = figure.layout.yaxis.automargin = False
+    return figure
 
 
 def dated(series: pd.Series) -> dict[str, Any]:

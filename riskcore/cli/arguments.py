@@ -123,8 +123,8 @@ def parser() -> argparse.ArgumentParser:
     add("--min-weight", type=float, default=0.0, help="default: 0; below it allows shorting")
 
     add = command(commands.strategy, "rebalance to minimum risk", _case, _output, _resumable)
-    add("--window", type=int, default=1250, help="returns in each fit; default: 1250")
-    add("--rebalance-every", type=int, default=21, help="default: 21")
+    add("--window", type=int, help="returns in each fit; default: 1250, or half of them")
+    add("--rebalance-every", type=int, help="in periods; default: a month, which is 21 days")
     add("--max-weight", type=float, help="default: twice an equal weight, and at least 0.1")
     add("--cost-bps", type=float, default=0.0, help="basis points of each trade; default: 0")
     add("--objective", choices=("variance", "cvar"), default="variance")

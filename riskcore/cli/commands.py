@@ -44,7 +44,7 @@ def _facts(case: Case, dates: pd.Index) -> dict[str, Any]:
 
 
 def _notes(case: Case) -> list[str]:
-    return [*(flaw.sentence for flaw in case.flaws[:30]), *case.returns.attrs["notes"]]
+    return [*case.returns.attrs["notes"], *(flaw.sentence for flaw in case.flaws_in_use[:30])]
 
 
 @contextmanager
@@ -129,12 +129,18 @@ def strategy(flags: Namespace) -> None:
     case = inputs.case(flags)
     returns, prices = case.with_gaps()
     cap = max(0.1, 2 / len(case.assets)) if flags.max_weight is None else flags.max_weight
+    window = min(1250, len(returns) // 2) if flags.window is None else flags.window
+    every = (
+        max(case.dataset.frequency.per_year // 12, 1)
+        if flags.rebalance_every is None
+        else flags.rebalance_every
+    )
     with _running(flags) as how:
         run = rc.walk_forward(
             case.model,
             returns,
-            flags.window,
-            flags.rebalance_every,
+            window,
+            every,
             cap,
             flags.cost_bps,
             objective=flags.objective,
@@ -143,7 +149,7 @@ def strategy(flags: Namespace) -> None:
             **how,
         )
     panel = with_gaps(returns)
-    plan = Policy(None, Rolling(flags.window, flags.rebalance_every)).plan(panel, Runner(1))
+    plan = Policy(None, Rolling(window, every)).plan(panel, Runner(1))
     equal, per_year = (
         trade(earnings(panel, prices), plan, flags.cost_bps),
         case.dataset.frequency.per_year,
@@ -156,6 +162,9 @@ def strategy(flags: Namespace) -> None:
     }
     p_value = performance.equal_variance_p_value(run.returns, equal.returns)
     facts = _facts(case, days) | {
+        "horizon": every,
+        "objective": flags.objective,
+        "window": window,
         "rebalances": len(run.weights),
         "max_weight": cap,
         "equal_variance_p": p_value if p_value == p_value else None,

@@ -58,7 +58,7 @@ def emit(
             if isinstance(value, float)
             else value
         )
-        print(f"{name.replace('_', ' '):16}{shown}")
+        print(f"{name.replace('_', ' '):18}{shown}")
     print(
         "\n" * bool(facts)
         + _flat(table).to_string(index=False, float_format="{:.5g}".format, na_rep="-")

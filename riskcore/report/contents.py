@@ -149,7 +149,7 @@ def _data(case: Case) -> Section:
             f"{listed(case.assets, 30)}, {date_text(dates[0])} to {date_text(dates[-1])}.",
             *case.returns.attrs["notes"],
             *([fix.sentence for fix in dataset.fixes] or ["No changes were made to the data."]),
-            *(f"Suspect: {flaw.sentence}" for flaw in case.flaws[:100]),
+            *(f"Suspect: {flaw.sentence}" for flaw in case.flaws_in_use[:100]),
         ],
     )
 

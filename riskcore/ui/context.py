@@ -6,6 +6,7 @@ import streamlit as st
 
 from riskcore.backtest.record import Backtest
 from riskcore.backtest.rolling import Rolling
+from riskcore.data.flaws import Flaw
 from riskcore.data.frequency import date_text
 from riskcore.errors import counted, listed
 from riskcore.risk.measures import Risk, level_text
@@ -30,16 +31,15 @@ def risk_figures(analysis: Analysis, risk: Risk) -> list[tuple[str, str, str]]:
     ]
 
 
-def flaws(analysis: Analysis, first: str, last: str) -> None:
-    assets = set(map(str, analysis.assets))
-    found = [flaw.sentence for flaw in analysis.flaws if flaw.affects(assets, first, last)][:30]
+def flaws(analysis: Analysis, suspect: list[Flaw]) -> None:
+    found = [flaw.sentence for flaw in suspect[:30]]
     show.warnings(found, "Suspect data may distort this result; see the Data page")
     if changes := [fix.sentence for fix in analysis.dataset.fixes if fix.action != "accept"]:
         show.note(f"With {counted(len(changes), 'change')} made on the Data page.")
 
 
 def data(analysis: Analysis) -> None:
-    flaws(analysis, *map(date_text, analysis.returns.index[[0, -1]]))
+    flaws(analysis, analysis.flaws_in_use)
     show.warnings(analysis.returns.attrs["notes"], "The data have gaps", serious=False)
     if abs((total := sum(analysis.holdings)) - 1) > 5e-4:
         show.note(f"The weights add up to {percent(total, 1)}; the difference is cash.")

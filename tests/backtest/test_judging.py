@@ -160,3 +160,17 @@ def test_auto_from_one_asset_to_five_hundred(assets):
     truth = 0.016449 * (1 + 1 / assets) ** 0.5
     assert forecast.risk([1 / assets] * assets, 0.95).var == pytest.approx(truth, rel=0.25)
     assert np.linalg.eigvalsh(forecast.covariance)[0] > 0
+
+
+@pytest.mark.parametrize("end", ["2020-03-16", "2022-12-28"])
+def test_autos_long_paths_do_not_run_away(prices, end):
+    returns = rc.to_returns(prices.loc["2015":end, ["AAPL", "JPM", "KO"]], "log")
+    forecast = rc.model("auto").fit(returns).forecast(250)
+    scenarios = forecast.scenarios(10_000)
+    assert (scenarios.std() < 1.1 * forecast.volatility).all() and scenarios.abs().max().max() < 10
+
+
+def test_the_simulated_statistics_are_those_of_var_tests():
+    hits = np.random.default_rng(0).random((60, 80)) < 0.1
+    expected = [rc.var_tests(row * 1.0, 0.5, 0.9)["statistic"].iloc[1:] for row in hits]
+    np.testing.assert_allclose(simulated._statistics(hits, 0.1).T, expected, atol=0.04)

@@ -162,3 +162,11 @@ def test_the_lp_file_solves_to_the_same_cvar(five, tmp_path):
 def test_shrunk_means_are_nearer_the_truth():
     returns = pd.DataFrame(np.random.default_rng(0).normal(0, 0.01, (500, 20)))
     assert np.linalg.norm(shrunk_means(returns.to_numpy())) < 0.8 * np.linalg.norm(returns.mean())
+
+
+def test_a_search_that_runs_out_of_time_still_answers(five, monkeypatch):
+    best = rc.min_cvar(five, max_assets=2)
+    monkeypatch.setattr(textbook, "solve", lambda *_: (None, np.inf))
+    hurried = rc.min_cvar(five, max_assets=2)
+    assert (hurried.weights != 0).sum() <= 2 and 0 < hurried.gap < 0.1
+    assert hurried.cvar * (1 - hurried.gap) <= best.cvar <= hurried.cvar + 1e-12

@@ -27,6 +27,8 @@ def _outcome(view: Analysis, table: pd.DataFrame, opening: str) -> None:
         f"{opening} the portfolio would {'lose' if total < 0 else 'gain'} "
         f"{percent(abs(total), 1)} ({money(total, True)})."
     )
+    if (table["Return"] <= -1).any():
+        st.warning("Some assets would fall by 100% or more, so this stress is too large to trust.")
     show.chart(
         bars(gains, "Gain or loss, as a share of the portfolio", view.colours, ".1%"), "stress"
     )
