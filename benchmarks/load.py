@@ -5,7 +5,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -52,8 +52,13 @@ class Log:
 
 
 def megabytes() -> float:
-    """Of the server and its workers."""
-    return sum(child.memory_info().rss for child in psutil.Process().children(True)) / 2**20
+    """Of the server and its workers. A worker that is still being forked shows as a copy of the
+    server, and is passed over."""
+    sizes = {}
+    for child in psutil.Process().children(True):
+        with suppress(psutil.Error):
+            sizes[tuple(child.cmdline())] = child.memory_info().rss
+    return sum(sizes.values()) / 2**20
 
 
 async def page(socket: Any, name: str, query: str) -> list[Any]:

@@ -16,6 +16,7 @@ for tab, (name, lab) in zip(
             st.info(f"**What to notice.** {lab.notice}")
             lab.draw()
             show.note(
-                "Simulated with a fixed seed, so everyone sees the same. For the full size, run: "
+                "Simulated with a fixed seed, so everyone sees the same; the sidebar plays no "
+                "part. For the full size, run: "
                 f"riskcore study {name}"
             )

@@ -96,7 +96,7 @@ def frontiers(curves: Mapping[str, pd.DataFrame], titles: tuple[str, str]) -> go
             name=name,
             mode="lines+markers",
             line={"color": colour},
-            marker={"size": 4},
+            marker={"size": 4} if len(points) > 1 else {"size": 15, "symbol": "star"},
         )
     figure.update_xaxes(tickformat=".2~%", hoverformat=".2%", showgrid=True)
     return figure.update_yaxes(tickformat=".1~%", hoverformat=".2%")

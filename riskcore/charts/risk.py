@@ -29,8 +29,9 @@ def light_bars(values: pd.Series, colours: Colours) -> str:
     span = (max(shown.max(), 0) - low) or 1
     rows = (
         f'<span style="overflow:hidden;text-overflow:ellipsis">{html.escape(str(name))}</span>'
-        "<div><div "
-        f'style="height:1.4em;background:{colours.get(name, GREY)};width:{abs(value) / span:.1%};margin-left:{(min(value, 0) - low) / span:.1%}"></div></div>'
+        f'<div><div style="height:1.4em;background:{colours.get(name, GREY)};'
+        f'width:{abs(value) / span:.1%};margin-left:{(min(value, 0) - low) / span:.1%}">'
+        "</div></div>"
         f'<span style="text-align:right">{value:z.2%}</span>'
         for name, value in shown.items()
     )

@@ -52,6 +52,7 @@ def _risk(case: Case) -> Section:
         f"As of {date_text(case.returns.index[-1])}, by {case.model.label} ({risk.method}). VaR "
         f"is the loss that is exceeded with a chance of {100 * (1 - case.level):.4g}%; CVaR is "
         "the mean loss when it is.",
+        f"The chart shows {case.count:,} simulated scenarios, so it has sampling error.",
         *(f"Caution: {text}" for text in case.fit.warnings[:30]),
     ]
     return Section(

@@ -80,4 +80,4 @@ def size_of(result: object) -> int:
     return total
 
 
-RESULTS = Cache(max_bytes=600 * 2**20)
+RESULTS = Cache(max_bytes=400 * 2**20)

@@ -187,8 +187,10 @@ LABS = {
         "Scenarios",
         "How many scenarios does CVaR need?",
         _scenarios,
-        "Ten times the scenarios cut the error to about a third. Small samples are too low on "
-        "average, because they miss the rarest losses. Heavier tails and higher levels need more.",
+        "Ten times the scenarios cut the error to about a third. A small sample is more often too "
+        "low "
+        "than too high, because it misses the rarest losses. Heavier tails and higher levels need "
+        "more.",
     ),
     "factors": Lab(
         "Factors",
