@@ -24,7 +24,7 @@ _THEIRS = {
     "max_weights": 0.25,
     "max_short": 0.2,
     "linear_constraints": ["CVX + XOM + RRC >= 0.05", "CVX + XOM + RRC <= 0.2"],
-    "previous_weights": 0.05,
+    "previous_weights": [0.05] * 20,
     "transaction_costs": 2e-5,
 }
 
