@@ -1,6 +1,8 @@
 import json
 import os
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -14,8 +16,17 @@ FIVE = ["AAPL", "BAC", "CVX", "JNJ", "KO"]
 
 # Test workers and servers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    """Compile the kernels once, elsewhere. A process that has just compiled one can round its last
+    digits differently from those that load it, and some tests compare processes exactly."""
+    if not hasattr(config, "workerinput"):
+        warm = "from riskcore.ui.launch import warm_kernels; warm_kernels()"
+        subprocess.run([sys.executable, "-c", warm], check=True, cwd=config.rootpath)
 
 
 @pytest.fixture(autouse=True)

@@ -5,9 +5,10 @@ import shutil
 import socket
 import subprocess
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
@@ -124,6 +125,19 @@ class Visitor:
         expect(
             self.sidebar.locator("[class*=st-key-remove_]").filter(has_text=name)
         ).to_be_visible()
+        return self.settle()
+
+    def type_in_cell(self, text):
+        """Edit a table's selected cell. The table ignores Enter until it has taken the focus."""
+        box = self.page.locator(".gdg-input")
+        for _ in range(5):
+            self.page.wait_for_timeout(300)
+            self.page.keyboard.press("Enter")
+            with suppress(BrowserTimeout):
+                box.wait_for(timeout=6000)
+                break
+        box.fill(text)
+        self.page.keyboard.press("Enter")
         return self.settle()
 
     def figure(self, label):

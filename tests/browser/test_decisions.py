@@ -7,11 +7,7 @@ def type_in(visitor, key, row, across, text):
     table.scroll_into_view_if_needed()
     box, page = table.bounding_box(), visitor.page
     page.mouse.click(box["x"] + across * box["width"], box["y"] + 50 + 33 * row)
-    page.wait_for_timeout(300)
-    page.keyboard.press("Enter")
-    page.locator(".gdg-input").fill(text)
-    page.keyboard.press("Enter")
-    return visitor.settle()
+    return visitor.type_in_cell(text)
 
 
 def test_a_constrained_point_is_checked_with_glpk(new_visitor):

@@ -87,8 +87,5 @@ def test_many_weights_are_typed_in_a_row(new_visitor, prices):
     grid = visitor.sidebar.get_by_test_id("stDataFrame").bounding_box()
     page.mouse.click(grid["x"] + 0.8 * grid["width"], grid["y"] + 50)
     for weight in ("10", "20"):
-        page.keyboard.press("Enter")
-        page.locator(".gdg-input").fill(weight)
-        page.keyboard.press("Enter")
-        visitor.settle()
+        visitor.type_in_cell(weight)
     assert "AAPL%3A10%2CAMD%3A20%2C" in page.url

@@ -12,15 +12,14 @@ def said(elements):
     return " ".join(element.value for element in elements).replace("\\", "")
 
 
-# The Data, Volatility and Classroom pages do not use the sidebar's model.
-@pytest.mark.parametrize(
-    "page", [p.lower() for p in PAGES if p not in ("Data", "Volatility", "Classroom")]
-)
 @pytest.mark.parametrize("name", rc.MODELS)
-def test_every_model_works_on_every_page(visit, page, name):
-    app = visit(page, model=name, start="2020-06-01", scenarios=5000, refit=250, rebalance=252)
-    assert not app.error, said(app.error)
-    assert app.get("plotly_chart")
+def test_every_model_works_on_every_page(visit, name):
+    app = visit(model=name, start="2020-06-01", scenarios=5000, refit=250, rebalance=252)
+    # The Data, Volatility and Classroom pages do not use the sidebar's model.
+    for page in ("covariance", "scenarios", "backtest", "frontier", "strategy", "overview"):
+        app.switch_page(f"pages/{page}.py").run()
+        assert not app.exception and not app.error, (page, said(app.error))
+        assert app.get("plotly_chart") and app.selectbox("choice_model").value == name
 
 
 @pytest.mark.parametrize(
