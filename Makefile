@@ -8,7 +8,7 @@ run: .venv/.has-app
 	$(BIN)/riskcore app $(ARGS)
 
 test: .venv/.has-test
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/.has-lint
 	$(BIN)/ruff check .
