@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from riskcore.parallel import Runner
-from riskcore.studies import cdcc, defaults, factors, horizons, shrinking, tails
+from riskcore.studies import cdcc, defaults, factors, horizons, published, shrinking, tails
 
 
 @dataclass(frozen=True)
@@ -26,4 +26,5 @@ STUDIES: dict[str, Callable[[Request], pd.DataFrame]] = {
     "diversification": lambda r: tails.diversification(draws=r.repeats or 1_000_000),
     "outliers": lambda r: cdcc.small_study(r.repeats or 10_000, r.runner),
     "outliers-large": lambda r: cdcc.large_study(r.repeats or 100, r.runner),
+    "outliers-paper": lambda r: published.study(r.repeats or 10_000, r.runner),
 }

@@ -16,8 +16,13 @@ from riskcore.parallel import Runner
 from riskcore.stats.matrices import unit_diagonal
 from riskcore.stats.shocks import Normal
 
+Design = tuple[int, int, float, float]
+"""Assets, days, the share hit (of days for two assets, else of assets) and the jumps' size."""
+
 A, B = 0.10, 0.80
-_GARCH = np.array([[0.10, 0.10], [0.10, 0.20], [0.80, 0.70]])  # omega, alpha and beta by asset
+SMALL: list[Design] = [(2, 2000, share, 4.0) for share in (0.0, 0.01, 0.05)]
+LARGE: Design = (1000, 1250, 0.5, 10.0)
+_GARCH = ((0.10, 0.10, 0.80), (0.10, 0.20, 0.70))  # omega, alpha and beta by asset
 _MEANS = np.array([0.05, -0.05])
 
 
@@ -53,15 +58,26 @@ def _mix(fresh: Array, a: float, b: float, seed: int) -> Array:
     return v
 
 
+@kernel
+def _variances(squares: Array, omega: float, alpha: float, beta: float, scaled: bool) -> Array:
+    """h' = omega + alpha x + beta h from h = 1, with x the squares, times h if they are `scaled`.
+    Days x assets, with the day after the last."""
+    h = np.ones((len(squares) + 1, squares.shape[1]))
+    for t in range(len(squares)):
+        for i in range(squares.shape[1]):
+            h[t + 1, i] = (
+                omega + alpha * squares[t, i] * (h[t, i] if scaled else 1) + beta * h[t, i]
+            )
+    return h
+
+
 def simulate_shocks(
     rng: np.random.Generator, days: int, loadings: Array, a: float = A, b: float = B
 ) -> tuple[Array, Array]:
     """Normal cDCC shocks whose target has one factor, and the correlation of the following day."""
     own = rng.standard_normal((days, len(loadings))) * np.sqrt(1 - loadings**2)
     v = _mix(rng.standard_normal((days, 1)) * loadings + own, a, b, int(rng.integers(2**31)))
-    z, q = np.empty_like(v), np.ones(len(loadings))
-    for t in range(days):
-        z[t], q = v[t] / np.sqrt(q), 1 - a - b + a * v[t] ** 2 + b * q
+    z = v / np.sqrt(_variances(v**2, 1 - a - b, a, b, False)[:-1])
     target = np.outer(loadings, loadings) + np.diag(1 - loadings**2)
     aged = v * np.sqrt(a * b ** np.arange(days)[::-1, None])
     share = b**days + (1 - a - b) * (1 - b**days) / (1 - b)
@@ -72,10 +88,8 @@ def two_assets(rng: np.random.Generator, days: int, share: float, size: float) -
     """Chapter 5: evenly spaced jumps, up in the first asset and down in the second; 40% hit
     both."""
     z, correlation = simulate_shocks(rng, days, np.full(2, 0.4**0.5))
-    spreads, h = np.empty((days, 2)), np.ones(2)
-    for t in range(days):
-        spreads[t] = np.sqrt(h)
-        h = _GARCH[0] + (_GARCH[1] * z[t] ** 2 + _GARCH[2]) * h
+    paths = np.hstack([_variances(z[:, [k]] ** 2, *_GARCH[k], True) for k in range(2)])
+    spreads, h = np.sqrt(paths[:-1]), paths[-1]
     jumps = np.zeros(days, dtype=bool)
     if count := round(share * days):
         jumps[((np.arange(count) + 0.5) * days / count).astype(int)] = True
@@ -93,13 +107,19 @@ def many_assets(
     a: float = A,
     b: float = B,
 ) -> Sample:
-    """Chapter 6: unit variances; a share of the assets jumps on two days running, and near the
-    end."""
+    """Chapter 6: unit variances; a random share of the assets jumps on two days running, and
+    near the end. Were they neighbours, nearly every adjacent pair hit would jump together."""
     z, correlation = simulate_shocks(rng, days, rng.normal(0.5, 0.1, assets).clip(0.1, 0.9), a, b)
     jumps, hit = np.zeros(days, dtype=bool), round(share * assets)
     jumps[[days // 2 - 1, days // 2, days - 2]] = hit > 0
-    z[jumps, :hit] += size
+    z[np.ix_(jumps, rng.choice(assets, hit, replace=False))] += size
     return Sample(z, jumps, correlation)
+
+
+def draw(design: Design, seed: int) -> Sample:
+    assets, days, share, size = design
+    rng = np.random.default_rng([seed, assets, round(100 * share)])
+    return two_assets(rng, days, share, size) if assets == 2 else many_assets(rng, *design)
 
 
 def fit_both(sample: Sample, known_variances: bool) -> dict[str, Correlated]:
@@ -128,13 +148,11 @@ def losses(estimate: Array, truth: Array) -> dict[str, float]:
     }
 
 
-def replicate(design: tuple[int, int, float, float], seed: int) -> list[dict[str, float | str]]:
-    """One sample of (assets, days, share hit, jump size), judged for each estimator."""
-    assets, days, share, size = design
-    rng = np.random.default_rng([seed, assets, round(100 * share)])
-    sample = two_assets(rng, days, share, size) if assets == 2 else many_assets(rng, *design)
+def replicate(design: Design, seed: int) -> list[dict[str, float | str]]:
+    """One sample, judged for each estimator."""
+    sample = draw(design, seed)
     rows: list[dict[str, float | str]] = []
-    for name, start in fit_both(sample, assets > 2).items():
+    for name, start in fit_both(sample, design[0] > 2).items():
         row = start.named | losses(
             start.advance(sample.returns).total_covariance(1), sample.covariance
         )
@@ -171,9 +189,7 @@ def one_sample(days: int, share: float, size: float) -> dict[str, pd.DataFrame]:
     }
 
 
-def study(
-    designs: Sequence[tuple[int, int, float, float]], repeats: int, runner: Runner
-) -> pd.DataFrame:
+def study(designs: Sequence[Design], repeats: int, runner: Runner) -> pd.DataFrame:
     """Means by design and estimator, with the standard errors of a and b."""
     jobs = [(design, seed) for design in designs for seed in range(repeats)]
     results = zip(jobs, runner.run(replicate, jobs), strict=True)
@@ -182,5 +198,5 @@ def study(
     return groups.mean().join(groups[["a", "b"]].sem().add_suffix(" error")).reset_index()
 
 
-small_study = partial(study, [(2, 2000, share, 4.0) for share in (0.0, 0.01, 0.05)])
-large_study = partial(study, [(1000, 1250, 0.5, 10.0)])
+small_study = partial(study, SMALL)
+large_study = partial(study, [LARGE])
