@@ -5,11 +5,12 @@ import streamlit as st
 from riskcore.backtest.record import Backtest
 from riskcore.backtest.rolling import LEVELS
 from riskcore.backtest.verdicts import verdict
-from riskcore.report import script
+from riskcore.report.script import pages as script
 from riskcore.risk.measures import level_text
-from riskcore.ui import choices, context, sharing, show
+from riskcore.ui import choices, context, show
 from riskcore.ui.analysis import Analysis
 from riskcore.ui.backtest import beyond, record, rivals
+from riskcore.ui.code import Code
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 
@@ -80,4 +81,4 @@ P-values are exact or simulated, except for the first four tests when 30 or more
 expected. Beyond one period, forecasts cover periods that do not overlap.
 """
 )
-sharing.code(analysis, lambda: script.backtest(analysis, rolling, levels, period))
+Code(analysis, lambda: script.backtest(analysis, rolling, levels, period)).draw()

@@ -1,22 +1,26 @@
 """The Classroom page."""
 
+from functools import partial
+
 import streamlit as st
 
-from riskcore.ui import choices, show
-from riskcore.ui.labs import LABS
+from riskcore.report.script import pages as script
+from riskcore.ui import labs, show
+from riskcore.ui.code import Code
 from riskcore.ui.shell import head
 
+
+def draw(name: str) -> Code:
+    lab = labs.LABS[name]
+    st.subheader(lab.question, anchor=False)
+    st.info(f"**What to notice.** {lab.notice}")
+    settings = labs.settings(name)
+    lab.draw(labs.tables(name, settings))
+    show.note("Simulated with a fixed seed, so everyone sees the same; the sidebar plays no part.")
+    note = f"For the full size, run: riskcore study {name}"
+    return Code(None, partial(script.lab, name, settings), note)
+
+
 head("Classroom", "Why does it work, and when does it fail?", uses_data=False)
-for tab, (name, lab) in zip(
-    choices.tabs("lab", [lab.title for lab in LABS.values()]), LABS.items(), strict=True
-):
-    if tab.open:
-        with tab:
-            st.subheader(lab.question, anchor=False)
-            st.info(f"**What to notice.** {lab.notice}")
-            lab.draw()
-            show.note(
-                "Simulated with a fixed seed, so everyone sees the same; the sidebar plays no "
-                "part. For the full size, run: "
-                f"riskcore study {name}"
-            )
+if code := show.tabs("lab", {lab.title: partial(draw, name) for name, lab in labs.LABS.items()}):
+    code.draw()

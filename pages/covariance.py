@@ -3,9 +3,10 @@
 import streamlit as st
 
 import riskcore as rc
-from riskcore.report import script
+from riskcore.report.script import pages as script
 from riskcore.stats.matrices import condition, mean_correlation, to_correlation
-from riskcore.ui import choices, context, sharing, show, sidebar
+from riskcore.ui import choices, context, show, sidebar
+from riskcore.ui.code import Code
 from riskcore.ui.covariance import paths, structure
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
@@ -86,4 +87,4 @@ true forecasts. Volatilities are scaled to a year by the square root of time, co
 - **Historical simulation** uses the covariance of all the days so far.
 """
 )
-sharing.code(analysis, lambda: script.covariance(analysis))
+Code(analysis, lambda: script.covariance(analysis)).draw()

@@ -7,9 +7,10 @@ import streamlit as st
 from riskcore.charts.series import coverage, lines
 from riskcore.data.frequency import date_text
 from riskcore.errors import counted
-from riskcore.report import script
+from riskcore.report.script import pages as script
 from riskcore.stats.summary import presence, rebased, summarise
-from riskcore.ui import choices, cleaning, sharing, show, sources
+from riskcore.ui import choices, cleaning, show, sources
+from riskcore.ui.code import Code
 from riskcore.ui.shell import head
 
 MOST_LINES = 10
@@ -100,4 +101,4 @@ look
 like any of these, so nothing changes until you choose a remedy under *Problems*.
 """
 )
-sharing.code(analysis, partial(script.data, analysis))
+Code(analysis, partial(script.data, analysis)).draw()

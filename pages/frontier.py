@@ -6,8 +6,9 @@ import streamlit as st
 import riskcore as rc
 from riskcore.charts.frontier import market_line, risk_and_return
 from riskcore.charts.risk import bars
-from riskcore.report import script
-from riskcore.ui import choices, context, holdings, sharing, show
+from riskcore.report.script import frontier as script
+from riskcore.ui import choices, context, holdings, show
+from riskcore.ui.code import Code
 from riskcore.ui.frontier import inputs, tabs
 from riskcore.ui.frontier.view import POINTS, TEXTBOOK_SCENARIOS, FrontierView
 from riskcore.ui.shell import open_page
@@ -169,13 +170,4 @@ Means are scaled to a year without compounding. They are far less certain than t
 the upper end of the frontier with caution.
 """
 )
-sharing.code(
-    source,
-    lambda: script.frontier(
-        source,
-        None if means == "model" else view.yearly_means / view.per_year,
-        cap,
-        rules.constraints,
-    ),
-    "This gives the CVaR frontier, without limits on the number or size of holdings.",
-)
+Code(source, lambda: script.chosen(source, view.choice(pick, target, rate, means))).draw()

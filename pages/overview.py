@@ -8,9 +8,10 @@ from riskcore.charts.backtest import bands
 from riskcore.charts.risk import light_bars
 from riskcore.charts.theme import with_margins
 from riskcore.data.frequency import date_text
-from riskcore.report import script
+from riskcore.report.script import pages as script
 from riskcore.risk.measures import level_text
-from riskcore.ui import context, sharing, show
+from riskcore.ui import context, show
+from riskcore.ui.code import Code
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 
@@ -86,4 +87,4 @@ The **verdict** replays history: each past VaR uses only earlier returns. It tes
 VaR was exceeded, and whether those days ran together, at 5% significance.
 """
 )
-sharing.code(analysis, lambda: script.overview(analysis))
+Code(analysis, lambda: script.overview(analysis)).draw()

@@ -1,8 +1,7 @@
 """The Scenarios page."""
 
-from riskcore.report import script
 from riskcore.risk.measures import level_text
-from riskcore.ui import context, sharing, show
+from riskcore.ui import context, show
 from riskcore.ui.scenarios import methods, outcomes, stress, trades
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
@@ -22,7 +21,7 @@ show.figures(
     *context.risk_figures(analysis, risk),
     (f"Chance of a loss ({span})", percent((losses > 0).mean(), 1), f"From {risk.method}"),
 )
-show.tabs(
+code = show.tabs(
     "scenario_tab",
     {
         "Loss distribution": lambda: outcomes.distribution(analysis),
@@ -50,4 +49,5 @@ that are not shocked move by $\Sigma_{21}\Sigma_{11}^{-1}s$, and the likeliest l
 nearest the mean, by Mahalanobis distance, that loses the amount.
 """
 )
-sharing.code(analysis, lambda: script.scenarios(analysis))
+if code:
+    code.draw()

@@ -7,8 +7,9 @@ from riskcore.backtest.performance import drawdown, growth
 from riskcore.charts.frontier import stacked
 from riskcore.charts.series import lines
 from riskcore.data.frequency import date_text
-from riskcore.report import script
-from riskcore.ui import context, sharing, show
+from riskcore.report.script import pages as script
+from riskcore.ui import context, show
+from riskcore.ui.code import Code
 from riskcore.ui.shell import open_page
 from riskcore.ui.strategy import EQUAL, contest
 from riskcore.ui.text import percent
@@ -99,6 +100,6 @@ the block bootstrap of Ledoit and Wolf (2011). A list of assets chosen today lea
 failed, which flatters every portfolio here.
 """
 )
-sharing.code(
+Code(
     analysis, lambda: script.strategy(analysis.using(result.model), result.policy, result.cost_bps)
-)
+).draw()

@@ -4,8 +4,9 @@ import streamlit as st
 
 import riskcore as rc
 from riskcore.models.univariate.garch import Family
-from riskcore.report import script
-from riskcore.ui import choices, context, sharing, show, sidebar
+from riskcore.report.script import pages as script
+from riskcore.ui import choices, context, show, sidebar
+from riskcore.ui.code import Code
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 from riskcore.ui.volatility import chain, history, models
@@ -88,4 +89,4 @@ here the middle of bid and ask. Options are treated as European, which overstate
 in-the-money American puts.
 """
 )
-sharing.code(view, lambda: script.volatility(view))
+Code(view, lambda: script.volatility(view)).draw()

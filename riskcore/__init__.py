@@ -15,6 +15,8 @@ from riskcore.errors import InputError
 from riskcore.models.registry import MODELS, model
 from riskcore.portfolio.constraints import Constraints
 from riskcore.portfolio.cvar import cvar_frontier, min_cvar
+from riskcore.portfolio.variance import mean_variance
+from riskcore.studies.labs import lab
 from riskcore.version import __version__ as __version__
 
 __all__ = [
@@ -24,7 +26,9 @@ __all__ = [
     "backtest",
     "cvar_frontier",
     "fetch_prices",
+    "lab",
     "load_sample",
+    "mean_variance",
     "min_cvar",
     "model",
     "read_prices",

@@ -42,12 +42,15 @@ class Problem:
         return pd.DataFrame(rows, columns=["mean", "var", "cvar"])
 
     def check_return(self, min_return: object) -> float | None:
-        if min_return is None:
-            return None
-        target = real_number(min_return, "min_return")
-        if target > self.highest_mean + 1e-10 * self.scale:
-            raise InputError(
-                f"A mean return of {target:.4g} is unreachable: the highest is "
-                f"{self.highest_mean:.4g}. Lower the required return or relax the constraints."
-            )
-        return min(target, self.highest_mean)
+        return None if min_return is None else reachable(min_return, self.highest_mean, self.scale)
+
+
+def reachable(min_return: object, highest: float, scale: float) -> float:
+    """The required mean, which may pass the highest only by rounding on the returns' `scale`."""
+    target = real_number(min_return, "min_return")
+    if target > highest + 1e-10 * scale:
+        raise InputError(
+            f"A mean return of {target:.4g} is unreachable: the highest is {highest:.4g}. Lower "
+            "the required return or relax the constraints."
+        )
+    return min(target, highest)

@@ -1,15 +1,20 @@
 """Mean-variance portfolios (Markowitz, 1952; Baptista, 2020, section 1.3)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import clarabel
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
-from riskcore.errors import InputError
+from riskcore.errors import InputError, listed, one_of, real_number
 from riskcore.kernel import Array
 from riskcore.lazy import lazy
-from riskcore.portfolio.constraints import Region
+from riskcore.portfolio.constraints import Constraints, Region, as_region
+from riskcore.portfolio.problem import reachable
+from riskcore.stats.matrices import is_definite
 
 
 def _least_squares(
@@ -118,3 +123,72 @@ def shrunk_means(returns: Array) -> Array:
 def mean_errors(returns: Array) -> Array:
     """The standard error of each asset's mean return."""
     return returns.std(axis=0, ddof=1) / len(returns) ** 0.5
+
+
+def _as_covariance(covariance: Any) -> pd.DataFrame:
+    try:
+        table = pd.DataFrame(covariance, dtype=float)
+    except (TypeError, ValueError):
+        table = pd.DataFrame([[np.nan]])
+    matrix = table.to_numpy()
+    if not (
+        matrix.size
+        and table.columns.is_unique
+        and table.index.equals(table.columns)
+        and np.isfinite(matrix).all()
+        and np.abs(matrix - matrix.T).max() <= 1e-9 * np.abs(matrix).max()
+        and is_definite(matrix, 1e-12)
+    ):
+        raise InputError(
+            "The covariance is not a symmetric, positive definite table with the same assets down "
+            "and across. Give one such as forecast.covariance."
+        )
+    return table
+
+
+def _as_means(means: Any, assets: pd.Index) -> Array:
+    try:
+        if isinstance(means, Mapping | pd.Series):
+            means = [means[name] for name in assets]
+        vector = np.array(means, dtype=float)
+    except (KeyError, TypeError, ValueError):
+        vector = np.empty(0)
+    if vector.shape != assets.shape or not np.isfinite(vector).all():
+        raise InputError(f"Some means are missing. Give a number for each of {listed(assets)}.")
+    return vector
+
+
+def mean_variance(
+    covariance: Any,
+    means: Any = None,
+    *,
+    objective: str = "variance",
+    min_return: float | None = None,
+    risk_free: float = 0.0,
+    max_weight: float = 1.0,
+    constraints: Constraints | None = None,
+) -> pd.Series:
+    """Fully invested weights of least "variance", best "sharpe" ratio, or "equal_risk".
+
+    The covariance, means and rates cover the same period, in the same units.
+    """
+    one_of(objective, "objective", ("variance", "sharpe", "equal_risk"))
+    table = _as_covariance(covariance)
+    matrix, assets = table.to_numpy(), table.columns
+    region = as_region(tuple(assets), constraints, max_weight)
+    if region.whole_numbers:
+        raise InputError("min_position applies to CVaR only. Leave it out, or use min_cvar.")
+    if min_return is not None and objective != "variance":
+        raise InputError(f"min_return does not apply to {objective!r}. Leave it out.")
+    if objective == "equal_risk":
+        if constraints is not None or max_weight != 1:
+            raise InputError("Equal risk has one answer, so it takes no limits. Leave them out.")
+        return pd.Series(equal_risk(matrix), assets)
+    if means is None and min_return is None and objective == "variance":
+        means = np.zeros(len(assets))
+    problem = MeanVariance(matrix, _as_means(means, assets), region)
+    if objective == "sharpe":
+        return pd.Series(problem.tangency(real_number(risk_free, "risk_free")), assets)
+    if min_return is not None:
+        min_return = reachable(min_return, problem.highest_mean, float(matrix.max()) ** 0.5)
+    return pd.Series(problem.least(min_return), assets)

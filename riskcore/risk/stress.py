@@ -1,7 +1,7 @@
 """Stress tests: past episodes, chosen shocks, harsher markets, and the reverse question."""
 
 from collections.abc import Hashable, Mapping
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -21,12 +21,18 @@ CRISES = {
     "Dot-com bust, 2000-2002": (date(2000, 3, 24), date(2002, 10, 9)),
     "Russia and LTCM, 1998": (date(1998, 7, 17), date(1998, 8, 31)),
 }
+OWN = "Own prices"
 _FEWEST_FOR_BETA = 30
 
 
+def staleness(dates: pd.Index) -> timedelta:
+    """How old a price may be and still stand for a date: a week, or one period."""
+    return timedelta(days=max(7, 380 // detect_frequency(dates).per_year))
+
+
 def _move(levels: pd.Series, start: date, end: date) -> float:
-    """NaN unless there is a price within a week, or one period, before each date."""
-    stale = pd.Timedelta(days=max(7, 380 // detect_frequency(levels.index).per_year))
+    """NaN unless there is a recent price at each date."""
+    stale = staleness(levels.index)
     ends = [levels.loc[day - stale : day].dropna() for day in map(pd.Timestamp, (start, end))]
     return ends[1].iloc[-1] / ends[0].iloc[-1] - 1 if all(map(len, ends)) else np.nan
 
@@ -41,7 +47,7 @@ def replay(levels: pd.DataFrame, index: pd.Series, start: date, end: date) -> pd
         raise InputError("The data have no date inside this episode. Choose a longer one.")
     rows = {}
     for name, own in levels.items():
-        move, source = _move(own, start, end), "Own prices"
+        move, source = _move(own, start, end), OWN
         if np.isnan(move):
             both = pd.concat([own, index], axis=1, join="inner").dropna()
             steps, market = (

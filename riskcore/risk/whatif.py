@@ -1,5 +1,6 @@
 """What each position adds to the risk on a set of scenarios, and what would reduce it."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -83,3 +84,16 @@ class OptionTerms:
     def gains(self, returns: Array, later: float) -> Array:
         """Its change in value after simple `returns`, `later` years on, at the same volatility."""
         return self.price(np.maximum(1 + returns, 0), later) - self.price()
+
+
+@dataclass(frozen=True)
+class Deal:
+    """An option on a share `cover` of the portfolio's value; negative sells it."""
+
+    asset: Hashable
+    terms: OptionTerms
+    cover: float
+
+    @property
+    def premium(self) -> float:
+        return float(self.terms.price()) * self.cover

@@ -1,4 +1,4 @@
-"""Reports, saved analyses, the link, and the code behind a page."""
+"""Reports, saved analyses and the link."""
 
 from collections.abc import Callable
 from dataclasses import asdict, fields
@@ -9,7 +9,7 @@ import streamlit as st
 from riskcore.backtest.rolling import Rolling
 from riskcore.case import Case
 from riskcore.errors import InputError
-from riskcore.report import contents, saved, script
+from riskcore.report import contents, saved
 from riskcore.report.page import to_html
 from riskcore.report.workbook import to_excel
 from riskcore.ui import choices, cleaning, context, limits, show, sources
@@ -150,19 +150,3 @@ def draw(analysis: Analysis | None) -> None:
             )
         else:
             st.caption("This link restores the view.")
-
-
-def code(case: Case, write: Callable[[], str], note: str = "") -> None:
-    box = st.expander("Show the code", key="code", on_change="rerun")
-    if box.open:
-        with box, show.problems("info"):
-            st.code(write(), wrap_lines=True)
-            if note:
-                show.note(note)
-            if script.needs_file(case):
-                st.download_button(
-                    "Download the data it reads",
-                    lambda: script.data_file(case),
-                    script.DATA_FILE,
-                    on_click="ignore",
-                )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -15,6 +15,7 @@ from riskcore.stats.series_tests import Check, as_table
 from riskcore.ui import choices
 from riskcore.ui.text import literal
 
+T = TypeVar("T")
 _NUMBER = "{:,.4g}"
 _MOST_CELLS = 20_000
 _CHART_TOOLS = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
@@ -31,12 +32,14 @@ def problems(style: str = "error", stop: bool = False) -> Iterator[None]:
             st.stop()
 
 
-def tabs(key: str, contents: Mapping[str, Callable[[], object]]) -> None:
-    """Draw the open tab only. Bad input in it leaves the rest of the page standing."""
+def tabs(key: str, contents: Mapping[str, Callable[[], T]]) -> T | None:
+    """Draw the open tab only, and give its result. Bad input leaves the rest of the page
+    standing."""
     for tab, draw in zip(choices.tabs(key, list(contents)), contents.values(), strict=True):
         if tab.open:
             with tab, problems():
-                draw()
+                return draw()
+    return None
 
 
 def answer(sentence: str) -> None:

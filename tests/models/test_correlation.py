@@ -8,7 +8,6 @@ from scipy import stats
 import riskcore as rc
 from riskcore.models.correlation.dynamics import Coefficients, Search
 from riskcore.models.diagnostics import Diagnostics, factor_view
-from riskcore.parallel import Runner
 from riskcore.stats import robust
 from riskcore.stats.panel_tests import constant_correlation, hosking
 from riskcore.stats.shrinkage import linear_shrinkage, nonlinear_shrinkage
@@ -134,23 +133,6 @@ def test_covariances_are_positive_definite(seed, assets, dynamics):
 def test_any_one_series_model_can_be_a_margin(five, margin):
     fit = rc.model("ccc", margin=margin, dist="empirical").fit(five)
     np.testing.assert_allclose(fit.volatilities().mean(), five.std(), rtol=0.35)
-
-
-def test_the_small_study_is_near_the_paper():
-    """Table 2 of Pinheiro (2022), within three of our standard errors."""
-    table = cdcc.small_study(30, Runner(1)).set_index(["Share hit", "Estimator"])
-    paper = {
-        (0.0, "Classical"): (0.099, 0.793),
-        (0.0, "Robust"): (0.101, 0.798),
-        (0.01, "Classical"): (0.087, 0.696),
-        (0.01, "Robust"): (0.095, 0.799),
-        (0.05, "Classical"): (0.004, 0.931),
-        (0.05, "Robust"): (0.060, 0.837),
-    }
-    for design, means in paper.items():
-        row = table.loc[design]
-        for name, mean in zip("ab", means, strict=True):
-            assert abs(row[name] - mean) < 3 * row[f"{name} error"], (design, name)
 
 
 def test_the_threshold_flags_few_clean_days_at_a_thousand_assets():

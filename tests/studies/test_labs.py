@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import riskcore as rc
 from riskcore import cli
 from riskcore.parallel import Runner
 from riskcore.studies import cdcc, factors, horizons, shrinking, tails
@@ -53,3 +54,23 @@ def test_the_robust_paths_stay_nearer_the_truth():
 def test_a_study_runs_from_the_command_line(capsys):
     assert cli.main(["study", "scenarios", "--repeats", "2"]) == 0
     assert len(capsys.readouterr().out.splitlines()) == 37
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "message"),
+    [
+        ("tails", {}, "Choose one of 'scenarios'"),
+        ("garch", {"beta": 0.9}, "Use alpha, persistence and today"),
+        ("scenarios", {"level": 99}, "from 0.5 to 0.99"),
+        ("shrinkage", {"days": 99.5}, "whole number"),
+        ("factors", {"assets": 40}, "Choose one of"),
+    ],
+)
+def test_a_lab_refuses_what_it_cannot_run(name, settings, message):
+    with pytest.raises(rc.InputError, match=message):
+        rc.lab(name, **settings)
+
+
+def test_a_lab_gives_its_tables():
+    losses = rc.lab("diversification", chance=0.04, level=0.95)["Losses"]
+    assert losses.loc[1, ["True VaR", "True CVaR"]].tolist() == pytest.approx([0, 0.8])

@@ -13,6 +13,7 @@ from riskcore.portfolio import cvar
 from riskcore.portfolio.constraints import as_region
 from riskcore.portfolio.problem import Problem
 from riskcore.portfolio.variance import MeanVariance, equal_risk
+from riskcore.report.script.frontier import Choice
 from riskcore.ui.analysis import Analysis
 from riskcore.ui.frontier.inputs import Rules
 from riskcore.ui.text import percent
@@ -148,3 +149,23 @@ class FrontierView:
             "equal_risk": lambda: equal_risk(self.variance.covariance),
         }
         return cached(("special", self.key, name, risk_free), "Optimising", ways[name])
+
+    def choice(self, pick: str, target: float | None, risk_free: float, means: str) -> Choice:
+        """The page's portfolio, as a script would ask for it."""
+        rules, on_curve = self.rules, pick == "point"
+        objective = ("variance" if self.by_variance else "cvar") if on_curve else pick
+        search: dict[str, object] = {
+            "max_assets": rules.max_assets,
+            "solver": rules.solver,
+            "time_limit": rules.seconds,
+        }
+        return Choice(
+            objective,
+            self.max_weight,
+            rules.constraints,
+            None if means == "model" else self.yearly_means / self.per_year,
+            target if on_curve else None,
+            risk_free / self.per_year,
+            search if objective == "cvar" and self.exact.region.whole_numbers else {},
+            TEXTBOOK_SCENARIOS,
+        )

@@ -7,8 +7,10 @@ import pandas as pd
 from riskcore.charts.volatility import paired_bars
 from riskcore.errors import InputError
 from riskcore.models.registry import model
+from riskcore.report.script import scenarios as script
 from riskcore.ui import show
 from riskcore.ui.analysis import Analysis
+from riskcore.ui.code import Code
 
 _METHODS = {
     "Delta-normal": model("normal"),
@@ -33,7 +35,7 @@ def _row(view: Analysis) -> dict[str, object]:
         return {"Remark": str(error)}
 
 
-def compare(analysis: Analysis) -> None:
+def compare(analysis: Analysis) -> Code:
     views = {f"Chosen: {analysis.model.title}": analysis}
     views |= {
         name: replace(analysis, model=method, implied=()) for name, method in _METHODS.items()
@@ -52,3 +54,6 @@ def compare(analysis: Analysis) -> None:
             "square-root-of-time rule."
         )
     )
+    worked = {name: views[name].model for name in table.index[table["VaR"].notna()]}
+    note = "This leaves out implied volatilities." * bool(analysis.implied)
+    return Code(analysis, lambda: script.methods(analysis, worked), note)

@@ -11,10 +11,12 @@ import streamlit as st
 from riskcore.charts.risk import bars
 from riskcore.charts.volatility import paired_bars
 from riskcore.data.sample import load_sample
+from riskcore.report.script import scenarios as script
 from riskcore.risk import stress
 from riskcore.stats.sample import var_cvar
 from riskcore.ui import choices, grid, show
 from riskcore.ui.analysis import Analysis
+from riskcore.ui.code import Code
 from riskcore.ui.text import percent
 from riskcore.ui.work import cached
 
@@ -36,7 +38,7 @@ def _outcome(view: Analysis, table: pd.DataFrame, opening: str) -> None:
     show.table(table, "stress", {"Return": "{:.1%}", "Gain in money": "{:+,.0f}"})
 
 
-def _replay(view: Analysis) -> None:
+def _replay(view: Analysis) -> Code:
     with st.container(horizontal=True):
         episodes = {name: name for name in stress.CRISES} | {"dates": "Other dates"}
         name = choices.select("episode", "Episode", episodes, next(iter(episodes)), width=250)
@@ -54,17 +56,18 @@ def _replay(view: Analysis) -> None:
         "bundled index", "Loading", lambda: load_sample()["SP500"].rename("the bundled S&P 500")
     )
     index = own if own is not None and own.loc[: str(start)].notna().any() else bundled
-    _outcome(
-        view, stress.replay(levels[list(view.assets)], index, start, end), f"From {start} to {end},"
-    )
-
+    moves = stress.replay(levels[list(view.assets)], index, start, end)
+    _outcome(view, moves, f"From {start} to {end},")
     if view.frequency.unit != "day":
         show.note(
             f"The data are {view.frequency.name}, so each date takes the last price before it."
         )
+    episode = replace(view, start=start - stress.staleness(levels.index), end=end)
+    mapped = moves["Return"][moves["Source"] != stress.OWN]
+    return Code(episode, lambda: script.replay(episode, start, end, mapped))
 
 
-def _shock(view: Analysis) -> None:
+def _shock(view: Analysis) -> Code:
     # At first, a fall of half a year's volatility, which suits a bill as well as a stock.
     usual = 50 * view.returns.iloc[:, 0].std() * view.frequency.per_year**0.5
     moves = [-min(float(f"{usual:.1g}"), 50.0), *[math.nan] * (len(view.assets) - 1)]
@@ -81,9 +84,10 @@ def _shock(view: Analysis) -> None:
         pd.DataFrame({"Return": returns, "Source": source}),
         "With the other assets following,",
     )
+    return Code(view, lambda: script.shock(view, given))
 
 
-def _scale(view: Analysis) -> None:
+def _scale(view: Analysis) -> Code:
     left, right = st.columns(2, gap="medium")
     with left:
         factor = choices.number(
@@ -117,9 +121,10 @@ def _scale(view: Analysis) -> None:
     )
     show.chart(paired_bars(table, f"Loss ({view.scope})"), "stress")
     show.download(table, "stress")
+    return Code(view, lambda: script.scale(view, factor, pull))
 
 
-def _reverse(view: Analysis) -> None:
+def _reverse(view: Analysis) -> Code:
     loss = (
         choices.number(
             "lose",
@@ -145,11 +150,13 @@ def _reverse(view: Analysis) -> None:
         f"That is {distance:.1f} standard deviations; {(view.losses >= loss).sum():,} of "
         f"{len(view.losses):,} scenarios lose as much."
     )
+    return Code(view, lambda: script.reverse(view, loss))
 
 
-def tests(analysis: Analysis) -> None:
+def tests(analysis: Analysis) -> Code:
     kinds = {"Replay": _replay, "Shock": _shock, "Scale": _scale, "Reverse": _reverse}
     kind = choices.segments("stress", "Stress test", {name: name for name in kinds}, "Replay")
-    kinds[kind](analysis.by_asset)
+    code = kinds[kind](analysis.by_asset)
     if kind != "Replay" and not analysis.sees_assets:
         show.note(f"{analysis.model.title} has no scenarios for single assets, so history is used.")
+    return code

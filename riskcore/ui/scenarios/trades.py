@@ -9,10 +9,12 @@ import streamlit as st
 
 from riskcore.charts.volatility import paired_bars
 from riskcore.errors import InputError
+from riskcore.report.script import scenarios as script
 from riskcore.risk import whatif
 from riskcore.stats.sample import var_cvar
 from riskcore.ui import choices, grid, holdings, show, sources
 from riskcore.ui.analysis import Analysis
+from riskcore.ui.code import Code
 from riskcore.ui.text import percent
 from riskcore.ui.work import cached
 
@@ -34,8 +36,7 @@ def _new_weights(view: Analysis) -> pd.Series:
     return table[after].fillna(0.0) / scale
 
 
-def _options(view: Analysis, scenarios: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each option's gains per unit of value covered, and its cover and premium."""
+def _options(view: Analysis, scenarios: pd.DataFrame) -> dict[str, whatif.Deal]:
     names, per_year = {str(name): name for name in view.assets}, view.frequency.per_year
     term = f"Expiry ({view.frequency.unit}s)"
     defaults = {
@@ -64,7 +65,7 @@ def _options(view: Analysis, scenarios: pd.DataFrame) -> tuple[pd.DataFrame, pd.
         )
         / 100
     )
-    gains, deals = {}, {}
+    deals = {}
     for row, asset, kind, strike, expiry, cover, volatility in table[
         table["Asset"] != ""
     ].itertuples():
@@ -73,19 +74,15 @@ def _options(view: Analysis, scenarios: pd.DataFrame) -> tuple[pd.DataFrame, pd.
                 f"Option {row} needs one of the chosen assets, a type, a strike, an expiry and a "
                 "cover. Fill them in, or clear its asset."
             )
-        returns, later = scenarios[names[asset]], view.horizon / per_year
-        volatility = returns.std() / later**0.5 if math.isnan(volatility) else volatility / 100
-        terms, label = (
-            whatif.OptionTerms(kind == "Call", strike / 100, expiry / per_year, volatility, rate),
-            f"Option {row}: {asset} {kind.lower()}",
+        if math.isnan(volatility := volatility / 100):
+            volatility = scenarios[names[asset]].std() / (view.horizon / per_year) ** 0.5
+        terms = whatif.OptionTerms(
+            kind == "Call", strike / 100, expiry / per_year, volatility, rate
         )
-        gains[label], deals[label] = (
-            terms.gains(returns.to_numpy(), later),
-            (cover / 100, float(terms.price()) * cover / 100),
+        deals[f"Option {row}: {asset} {kind.lower()}"] = whatif.Deal(
+            names[asset], terms, cover / 100
         )
-    return pd.DataFrame(gains), pd.DataFrame.from_dict(
-        deals, "index", dtype=float, columns=["cover", "premium"]
-    )
+    return deals
 
 
 def _adopt(weights: pd.Series) -> None:
@@ -95,7 +92,7 @@ def _adopt(weights: pd.Series) -> None:
     choices.put(trades=None, added=None)
 
 
-def what_if(analysis: Analysis) -> None:
+def what_if(analysis: Analysis) -> Code:
     result = st.container()
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     with left:
@@ -115,9 +112,12 @@ def what_if(analysis: Analysis) -> None:
         np.expm1(view.scenarios) if view.kind == "log" else view.scenarios, columns=list(assets)
     )
     with st.expander("Options", expanded=bool(choices.get("options"))):
-        gains, deals = _options(view, scenarios)
-    everything = pd.concat([scenarios, gains], axis=1)
-    before, after = np.append(view.weights, 0 * deals["cover"]), np.append(weights, deals["cover"])
+        deals = _options(view, scenarios)
+    later, covers = view.horizon / view.frequency.per_year, [d.cover for d in deals.values()]
+    gains = {name: d.terms.gains(scenarios[d.asset].to_numpy(), later) for name, d in deals.items()}
+    premiums = pd.Series({name: deal.premium for name, deal in deals.items()}, dtype=float)
+    everything = scenarios.assign(**gains)
+    before, after = np.append(view.weights, np.zeros(len(deals))), np.append(weights, covers)
     losses = [-everything.to_numpy() @ held for held in (before, after)]
     (var0, cvar0), (var1, cvar1) = (var_cvar(each, view.level) for each in losses)
     money = replace(view, kind="simple").money
@@ -129,11 +129,7 @@ def what_if(analysis: Analysis) -> None:
                 percent(cvar1),
                 f"{money(cvar1)}; before {percent(cvar0)}",
             ),
-            (
-                "Cash after",
-                percent(cash := 1 - weights.sum() - deals["premium"].sum(), 1),
-                money(cash),
-            ),
+            ("Cash after", percent(cash := 1 - weights.sum() - premiums.sum(), 1), money(cash)),
         )
     parts = [whatif.decompose(everything, held, view.level) for held in (before, after)]
     both = pd.DataFrame({"Before": parts[0]["Component CVaR"], "After": parts[1]["Component CVaR"]})
@@ -164,7 +160,7 @@ def what_if(analysis: Analysis) -> None:
             f"{percent(best['CVaR after'])}."
         )
     trades = pd.DataFrame(
-        {"Buy (+) or sell (−)": pd.concat([weights - view.weights, deals["premium"]]) * view.value}
+        {"Buy (+) or sell (−)": pd.concat([weights - view.weights, premiums]) * view.value}
     )
     if view.dataset.kind == "prices":
         trades["Units at the last price"] = (
@@ -175,3 +171,4 @@ def what_if(analysis: Analysis) -> None:
         st.button(
             "Adopt these weights", on_click=_adopt, args=[weights], help="Options stay on this tab."
         )
+    return Code(view, lambda: script.what_if(view, weights, list(deals.values())))
