@@ -6,13 +6,16 @@ without the weights, level or value, so changing those never refits it.
 
 from collections import deque
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import date
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from riskcore.backtest.record import Backtest
+from riskcore.backtest.rolling import Rolling, backtest
+from riskcore.backtest.strategy import Policy
 from riskcore.data.dataset import Dataset
 from riskcore.data.flaws import Flaw
 from riskcore.data.frequency import Frequency, date_text, detect_frequency
@@ -238,6 +241,26 @@ class Case:
         return max(
             min(1000, len(self.returns) // 2), self.model.min_days(len(self.modelled.assets))
         )
+
+    def record(self, rolling: Rolling, horizon: int, **running: Any) -> Backtest:
+        """The backtest at this case's level. `running` says where, as for `backtest`."""
+        return backtest(
+            self.model,
+            self.returns,
+            self.holdings,
+            **asdict(rolling),
+            levels=self.level,
+            horizon=horizon,
+            **running,
+        )
+
+    @property
+    def usual_policy(self) -> Policy:
+        """Monthly rebalancing on up to five years, with at most 10% or twice an equal share
+        each."""
+        window = max(min(1250, len(self.with_gaps()[0]) // 2), 10)
+        rolling = Rolling(window, max(self.dataset.frequency.per_year // 12, 1))
+        return Policy(None, rolling, min(max(0.1, 2 / len(self.assets)), 1.0))
 
     def with_gaps(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Returns with their blanks kept, and the price levels behind them."""

@@ -82,20 +82,9 @@ def risk(flags: Namespace) -> None:
 
 
 def backtest(flags: Namespace) -> None:
-    case = inputs.case(flags)
-    rolling = inputs.rolling(flags, case)
+    case, rolling = inputs.case_and_rolling(flags)
     with _running(flags) as how:
-        run = rc.backtest(
-            case.model,
-            case.returns,
-            case.holdings,
-            rolling.window,
-            rolling.refit_every,
-            case.level,
-            expanding=rolling.expanding,
-            horizon=case.horizon,
-            **how,
-        )
+        run = case.record(rolling, case.horizon, **how)
     hits = run.violations(case.level)
     facts = _facts(case, run.forecasts.index) | {
         "forecasts": len(hits),
@@ -128,13 +117,10 @@ def frontier(flags: Namespace) -> None:
 def strategy(flags: Namespace) -> None:
     case = inputs.case(flags)
     returns, prices = case.with_gaps()
-    cap = max(0.1, 2 / len(case.assets)) if flags.max_weight is None else flags.max_weight
-    window = min(1250, len(returns) // 2) if flags.window is None else flags.window
-    every = (
-        max(case.dataset.frequency.per_year // 12, 1)
-        if flags.rebalance_every is None
-        else flags.rebalance_every
-    )
+    usual = case.usual_policy
+    cap = usual.max_weight if flags.max_weight is None else flags.max_weight
+    window = usual.rolling.window if flags.window is None else flags.window
+    every = usual.rolling.refit_every if flags.rebalance_every is None else flags.rebalance_every
     with _running(flags) as how:
         run = rc.walk_forward(
             case.model,
@@ -186,9 +172,9 @@ def report(flags: Namespace) -> None:
     for path in paths:
         one_of(Path(path).suffix, f"The ending of {path}", writers)
         output.check_folder(path)
-    case = inputs.case(flags)
+    case, rolling = inputs.case_and_rolling(flags)
     _ = case.risk  # without it there is nothing to report
-    sections = contents.sections(case, inputs.rolling(flags, case))
+    sections = contents.sections(case, rolling)
     for path in paths:
         output.write(path, writers[Path(path).suffix](sections))
         print(f"Wrote {path}")

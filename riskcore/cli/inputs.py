@@ -121,19 +121,24 @@ def _default(flags: Namespace) -> Case:
     )
 
 
-def rolling(flags: Namespace, chosen: Case) -> Rolling:
-    base = ((found := _saved(flags)) and found.rolling) or Rolling(chosen.usual_window, 20)
+def case_and_rolling(flags: Namespace) -> tuple[Case, Rolling]:
+    chosen = _overridden(flags, found := _saved(flags))
+    base = (found and found.rolling) or Rolling(chosen.usual_window, 20)
     given = {
         "window": flags.window,
         "refit_every": flags.refit_every,
         "expanding": getattr(flags, "expanding", None) or None,
     }
-    return replace(base, **{name: value for name, value in given.items() if value is not None})
+    return chosen, replace(base, **{name: v for name, v in given.items() if v is not None})
 
 
 def case(flags: Namespace) -> Case:
+    return _overridden(flags, _saved(flags))
+
+
+def _overridden(flags: Namespace, found: saved.Saved | None) -> Case:
     """Flags override what a saved analysis holds."""
-    base = found.case if (found := _saved(flags)) else _default(flags)
+    base = found.case if found else _default(flags)
     given = {
         name: getattr(flags, name) for name in ("start", "end", "value", "level", "horizon", "seed")
     }

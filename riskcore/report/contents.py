@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 import plotly.graph_objects as go
 
-from riskcore.backtest.rolling import Rolling, backtest
+from riskcore.backtest.rolling import Rolling
 from riskcore.backtest.verdicts import tests_in_words, verdict
 from riskcore.case import Case
 from riskcore.charts.backtest import bands
@@ -84,15 +84,7 @@ def _contributions(case: Case) -> Section:
 
 
 def _backtest(case: Case, rolling: Rolling) -> Section:
-    run = backtest(
-        case.model,
-        case.returns,
-        case.holdings,
-        rolling.window,
-        rolling.refit_every,
-        case.level,
-        expanding=rolling.expanding,
-    )
+    run = case.record(rolling, 1)
     tests = tests_in_words(run, case.level)[["test", "verdict", "statistic", "p_value"]].set_axis(
         ["Test", "Verdict", "Statistic", "p-value"], axis=1
     )

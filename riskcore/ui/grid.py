@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -32,6 +32,42 @@ def number(low: float | None = None, high: float | None = None, form: str = "%.4
     return st.column_config.NumberColumn(format=form, min_value=low, max_value=high)
 
 
+def editor(
+    key: str,
+    shape: object,
+    table: pd.DataFrame,
+    columns: Mapping[str, Any],
+    save: Callable[[Edits], None],
+    **options: Any,
+) -> None:
+    """Draw a table that follows from `shape` and the choice `key`, which `save` sets."""
+    # The editor lays its edits over the table it began with, and loses focus if that table changes.
+    # So it starts afresh only when it was off screen or the table changed somewhere else.
+    state, slot = st.session_state, f"grid_{key}"
+    round_, began, expects = state.get(slot, (0, (table, save), None))
+    if expects != (shape, choices.get(key)) or f"{slot}_{round_}" not in state:
+        round_, began = round_ + 1, (table, save)
+    state[slot] = round_, began, (shape, choices.get(key))
+    table, save = began
+
+    def changed() -> None:
+        edited = state[f"{slot}_{round_}"]["edited_rows"]
+        save({str(table.index[int(row)]): cells for row, cells in edited.items()})
+        state[slot] = round_, began, (shape, choices.get(key))
+
+    shown = table.rename(index=str).reset_index()
+    st.data_editor(
+        shown,
+        key=f"{slot}_{round_}",
+        on_change=changed,
+        hide_index=True,
+        disabled=[name for name in shown if name not in columns],
+        column_config=dict(columns),
+        placeholder="–",
+        **options,
+    )
+
+
 def edit(key: str, start: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
     """`start` with the visitor's edits. Only `columns` can be edited; each holds floats or text."""
 
@@ -42,34 +78,13 @@ def edit(key: str, start: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFr
             raise ValueError(text) from None
         return edits
 
-    state, slot = st.session_state, f"grid_{key}"
-    edits, shape = choices.read(key, "The table", Edits(), parse), start.to_json()
-    # The editor lays its edits over the table it began with, and loses focus if that table changes.
-    # So it starts afresh only when it was off screen or the table changed somewhere else.
-    round_, base, expects = state.get(slot, (0, edits, None))
-    if expects != (shape, choices.get(key)) or f"{slot}_{round_}" not in state:
-        round_, base = round_ + 1, edits
-    state[slot] = round_, base, (shape, choices.get(key))
+    edits = choices.read(key, "The table", Edits(), parse)
 
-    def changed() -> None:
-        new = {
-            str(start.index[int(row)]): cells
-            for row, cells in state[f"{slot}_{round_}"]["edited_rows"].items()
-        }
-        merged = base | {row: base.get(row, {}) | cells for row, cells in new.items()}
+    def save(new: Edits) -> None:
+        merged = edits | {row: edits.get(row, {}) | cells for row, cells in new.items()}
         choices.put(**{key: json.dumps(merged, separators=(",", ":"))})
-        state[slot] = round_, base, (shape, choices.get(key))
 
-    shown = _with(start, base).rename(index=str).reset_index()
-    st.data_editor(
-        shown,
-        key=f"{slot}_{round_}",
-        on_change=changed,
-        hide_index=True,
-        disabled=[name for name in shown if name not in columns],
-        column_config=dict(columns),
-        placeholder="–",
-    )
+    editor(key, start.to_json(), table := _with(start, edits), columns, save)
     if edits:
         st.button(
             "Undo these edits",
@@ -78,7 +93,7 @@ def edit(key: str, start: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFr
             on_click=choices.put,
             kwargs={key: None},
         )
-    return _with(start, edits)
+    return table
 
 
 def blank(names: Any, title: str, **columns: Any) -> pd.DataFrame:

@@ -3,10 +3,9 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 
-import pandas as pd
 import streamlit as st
 
-from riskcore.ui import choices
+from riskcore.ui import choices, grid
 from riskcore.ui.text import literal, percent
 
 _MOST_BOXES = 12
@@ -81,35 +80,9 @@ def _boxes(weights: dict[Hashable, float], everything: dict[Hashable, float]) ->
 
 
 def _grid(weights: dict[Hashable, float], everything: dict[Hashable, float]) -> None:
-    # The editor lays its edits over the table it began with, and loses focus if that table changes.
-    # So it starts afresh only when the weights were set somewhere else.
-    state, names = st.session_state, list(weights)
-    if state.get("grid_expects") != (names, choices.get("weights")):
-        state["grid_round"], state["grid_start"] = state.get("grid_round", 0) + 1, weights
-        state["grid_expects"] = (names, choices.get("weights"))
-    key, start = f"weights_{state['grid_round']}", state["grid_start"]
+    def save(edits: grid.Edits) -> None:
+        adopt(everything | {name: (cells["Weight"] or 0) / 100 for name, cells in edits.items()})
 
-    def changed() -> None:
-        edits = state[key]["edited_rows"].items()
-        adopt(
-            everything
-            | start
-            | {names[int(row)]: (cell["Weight"] or 0) / 100 for row, cell in edits}
-        )
-        state["grid_expects"] = (names, choices.get("weights"))
-
-    if key not in state:  # the editor was off screen and has forgotten its edits
-        start = state["grid_start"] = weights
-    st.data_editor(
-        pd.DataFrame({"Asset": map(str, names), "Weight": [100 * w for w in start.values()]}),
-        key=key,
-        on_change=changed,
-        hide_index=True,
-        disabled=["Asset"],
-        height=280,
-        column_config={
-            "Weight": st.column_config.NumberColumn(
-                format="%.2f", min_value=-_LARGEST, max_value=_LARGEST
-            )
-        },
-    )
+    table = grid.blank(weights, "Asset", Weight=[100 * weight for weight in weights.values()])
+    columns = {"Weight": grid.number(-_LARGEST, _LARGEST, "%.2f")}
+    grid.editor("weights", list(weights), table, columns, save, height=280)

@@ -69,7 +69,7 @@ class Contest:
 
 def contest(analysis: Analysis) -> Contest:
     """Draws the settings, and runs the strategies."""
-    returns, prices = analysis.with_gaps()
+    (returns, prices), usual = analysis.with_gaps(), analysis.usual_policy
     panel, frequency = with_gaps(returns), analysis.dataset.frequency
     days, size, unit = len(returns), len(analysis.assets), frequency.unit
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -85,14 +85,14 @@ def contest(analysis: Analysis) -> Contest:
             "rebalance",
             "Rebalance",
             dict(sorted(steps.items())),
-            max(frequency.per_year // 12, 1),
+            usual.rolling.refit_every,
             width=130,
         )
         cap = (
             choices.number(
                 "limit",
                 "Largest weight (%)",
-                min(max(10.0, round(200 / size)), 100.0),
+                float(round(100 * usual.max_weight)),
                 0.1,
                 100.0,
                 step=5.0,
@@ -106,7 +106,7 @@ def contest(analysis: Analysis) -> Contest:
         )
         with st.popover("More", icon=":material/tune:"):
             window = choices.number(
-                "lookback", f"Window ({unit}s)", max(min(1250, days // 2), 10), 10, 50_000, step=50
+                "lookback", f"Window ({unit}s)", usual.rolling.window, 10, 50_000, step=50
             )
             names = {"": "No benchmark"} | {name: str(name) for name in analysis.dataset.frame}
             index = choices.select("against", "Benchmark", names, analysis.index or "")
