@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from riskcore.data.fixes import Fix, apply_fixes
+from riskcore.data.fixes import Fix, apply_fixes, spliced
 from riskcore.data.flaws import Flaw, find_flaws
 from riskcore.data.frequency import Frequency, date_text, detect_frequency
 from riskcore.data.price_data import PriceData, merge_repeats
@@ -54,9 +54,10 @@ class Dataset:
 
     @lazy
     def levels(self) -> pd.DataFrame:
-        """Prices, or for returns the value of 1 invested."""
+        """What a holding is worth through time: prices with no blanked jump left in them, or for
+        returns the value of 1 invested."""
         if self.kind != "returns":
-            return self.frame
+            return spliced(self.frame, self.fixes)
         growth = 1 + self.frame
         return growth.where(growth > 0).cumprod().mask(growth <= 0, 0.0)
 

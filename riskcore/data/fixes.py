@@ -13,6 +13,7 @@ from riskcore.errors import counted
 Span = tuple[str, str]
 """First and last date, in ISO form."""
 ACTIONS = ("adjust", "blank", "drop", "first", "last", "accept")
+_BREAK = np.log(1.15)
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,14 @@ class Fix:
     """For "adjust": what the prices before the first date are multiplied by."""
 
     @property
+    def one_day(self) -> bool:
+        return len(self.spans) == 1 and self.spans[0][0] == self.spans[0][1]
+
+    @property
     def label(self) -> str:
-        one_day = len(self.spans) == 1 and self.spans[0][0] == self.spans[0][1]
         return {
             "adjust": f"Multiply earlier prices by {self.factor:.4g}",
-            "blank": "Blank the day" if one_day else "Blank those days",
+            "blank": "Blank the day" if self.one_day else "Blank those days",
             "drop": f"Drop {self.asset}",
             "first": "Keep the first value",
             "last": "Keep the last value",
@@ -88,3 +92,23 @@ def apply_fixes(
             )
         frame[fix.asset] = values
     return merge_repeats(frame)
+
+
+def spliced(prices: pd.DataFrame, fixes: Iterable[Fix]) -> pd.DataFrame:
+    """Fixed prices, rescaled so that nothing is earned across a blanked jump.
+
+    Blanking its day takes a jump out of the returns, but leaves the prices on either side apart.
+    A small move across a blank, as after a bad quote, is real and stays.
+    """
+    prices = prices.copy(deep=False)
+    for fix in fixes:
+        if fix.action == "blank" and fix.one_day and fix.asset in prices.columns:
+            values = prices[fix.asset].to_numpy(copy=True)
+            rows = np.flatnonzero(values > 0)
+            after = int(prices.index[rows].searchsorted(fix.spans[0][0]))
+            if 0 < after < len(rows):
+                ratio = values[rows[after]] / values[rows[after - 1]]
+                if abs(np.log(ratio)) > _BREAK:
+                    values[: rows[after]] *= ratio
+                    prices[fix.asset] = values
+    return prices

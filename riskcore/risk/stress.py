@@ -49,11 +49,9 @@ def replay(levels: pd.DataFrame, index: pd.Series, start: date, end: date) -> pd
     for name, own in levels.items():
         move, source = _move(own, start, end), OWN
         if np.isnan(move):
-            both = pd.concat([own, index], axis=1, join="inner").dropna()
-            steps, market = (
-                np.log(both[(both > 0).all(axis=1)]).diff().dropna(),
-                _move(index, start, end),
-            )
+            both = pd.concat([own, index.dropna()], axis=1, join="inner")
+            # Blanks go only after differencing, so that no move across a gap counts as one step.
+            steps, market = np.log(both[both > 0]).diff().dropna(), _move(index, start, end)
             if np.isnan(market) or len(steps) < _FEWEST_FOR_BETA:
                 raise InputError(
                     f"{name} has no prices for these dates, and {index.name} cannot stand in. "

@@ -7,6 +7,7 @@ import pytest
 import riskcore as rc
 from riskcore.data.dataset import Dataset
 from riskcore.data.files.holdings import read_holdings
+from riskcore.data.fixes import Fix
 from riskcore.data.flaws import find_flaws
 
 PERIOD = (date(2000, 1, 1), date(2030, 1, 1))
@@ -137,3 +138,16 @@ def test_cash_counts_towards_the_value():
 def test_bad_holdings(text, words):
     with pytest.raises(rc.InputError, match=words):
         read_holdings(text.encode()).portfolio(LATEST)
+
+
+def test_nothing_is_earned_across_a_blanked_jump_but_a_blanked_spike_keeps_its_move(prices):
+    true = prices.loc["2019", ["JPM", "KO"]]
+    broken, day = true.copy(), "2019-06-12"
+    broken.loc[day:, "JPM"] *= 1.8
+    broken.loc[day, "KO"] *= 3
+    dataset = Dataset(broken).cleaned([Fix("blank", name, ((day, day),)) for name in broken])
+    growth = dataset.levels.iloc[-1] / dataset.levels.iloc[0]
+    wanted = true.iloc[-1] / true.iloc[0]
+    wanted["JPM"] /= true.at["2019-06-13", "JPM"] / true.at["2019-06-11", "JPM"]
+    assert dict(growth) == pytest.approx(dict(wanted))
+    assert dataset.frame.iloc[0].equals(true.iloc[0])

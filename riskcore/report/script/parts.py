@@ -1,7 +1,7 @@
 """The lines that scripts share."""
 
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from riskcore.case import Case
 from riskcore.data.sample import CREDIT
@@ -23,7 +23,10 @@ def needs_file(case: Case) -> bool:
 
 def data_file(case: Case) -> bytes:
     """The chosen assets and dates, after cleaning."""
-    return case.dataset.select(case.assets, case.start, case.end).to_parquet()
+    dataset = case.dataset
+    if dataset.kind != "returns":
+        dataset = replace(dataset, frame=dataset.levels)
+    return dataset.select(case.assets, case.start, case.end).to_parquet()
 
 
 def call(name: str, *arguments: str, **options: object) -> str:
