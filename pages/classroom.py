@@ -13,9 +13,12 @@ from riskcore.ui.shell import head
 def draw(name: str) -> Code:
     lab = labs.LABS[name]
     st.subheader(lab.question, anchor=False)
-    st.info(f"**What to notice.** {lab.notice}")
-    settings = labs.settings(name)
-    lab.draw(labs.tables(name, settings))
+    picture, controls = st.columns([7, 3], gap="medium")
+    with controls:
+        settings = labs.settings(name)
+        st.info(f"**What to notice.** {lab.notice}")
+    with picture:
+        lab.draw(labs.tables(name, settings))
     show.note("Simulated with a fixed seed, so everyone sees the same; the sidebar plays no part.")
     note = f"For the full size, run: riskcore study {name}"
     return Code(None, partial(script.lab, name, settings), note)

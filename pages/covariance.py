@@ -27,6 +27,7 @@ volatility, correlation = (
     forecast.volatility * frequency.per_year**0.5,
     to_correlation(forecast.covariance),
 )
+title = analysis.model.label
 now, usual = mean_correlation(correlation), mean_correlation(analysis.returns.corr())
 
 show.answer(
@@ -35,11 +36,15 @@ show.answer(
 )
 show.figures(
     ("Average correlation", f"{now:.2f}", f"Forecast for {frequency.ahead(1)}"),
-    ("Highest volatility (a year)", percent(volatility.max(), 1), str(volatility.idxmax())),
+    (
+        "Highest volatility (a year)",
+        percent(volatility.max(), 1),
+        f"{volatility.idxmax()}, by {title}",
+    ),
     (
         "Lowest volatility (a year)",
         percent(volatility.min(), 1 if volatility.min() > 0.01 else 3),
-        str(volatility.idxmin()),
+        f"{volatility.idxmin()}, by {title}",
     ),
 )
 if (ratio := condition(correlation.to_numpy())) > ILL_CONDITIONED:

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import streamlit as st
-
 from riskcore.charts.series import coverage, lines
 from riskcore.data.frequency import date_text
 from riskcore.errors import counted
@@ -20,17 +18,18 @@ FORMATS |= {"Returns": "{:,}", "Missing": "{:,}", "Skewness": "{:.2f}", "Excess 
 analysis = head("Data", "What did I load, and what is wrong with it?")
 if analysis is None:
     sources.show_reading()
-    st.stop()
+    raise show.EndOfPage
 
 dataset, assets, flaws = analysis.dataset, analysis.assets, analysis.flaws
 period = (assets, analysis.start, analysis.end)
 frequency = dataset.frequency
 with show.problems():
     table = dataset.select(*period)
+    clear = "No flaws remain." if dataset.fixes else "No flaws were found."
     show.answer(
         f"{counted(len(assets), 'asset')} with {frequency.name} {dataset.kind}, "
         f"{date_text(table.index[0])} to {date_text(table.index[-1])}. "
-        + (f"{counted(len(flaws), 'problem')} to look at." if flaws else "No flaws were found.")
+        + (f"{counted(len(flaws), 'problem')} to look at." if flaws else clear)
     )
     usable = len(analysis.returns)
     show.figures(
@@ -79,7 +78,7 @@ with show.problems("info"):
 
 if problems.open:
     with problems:
-        cleaning.show_flaws(flaws)
+        cleaning.show_flaws(analysis)
 
 if reading.open:
     with reading:

@@ -72,12 +72,12 @@ show.table(table, "performance", formats, wrap=True)
 show.note(
     f"{len(run.weights):,} rebalances from {date_text(net.index[0])} to "
     f"{date_text(net.index[-1])}, each on the previous {result.policy.rolling.window:,} returns. "
-    "The "
-    f"p-values compare each portfolio with {result.name}."
+    "The p-values compare each portfolio with the first."
 )
+show.warnings(result.absences, "Not every asset took part", serious=False)
 for name, each in result.runs.items():
     show.warnings(
-        [f"{date_text(day)}: {why}" for day, why in each.failures.head(50).items()],
+        [f"{date_text(day)}: {why}" for day, why in each.failures.items()],
         f"{name} had trouble at {len(each.failures):,} rebalances",
     )
 context.flaws(analysis, analysis.flaws)

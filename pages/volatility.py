@@ -39,7 +39,11 @@ with headline, show.problems():
         f"{frequency.ahead(1)}, against {percent(average, 1)} over the whole period."
     )
     cards = [
-        ("Volatility (a year)", percent(view.volatility, 1), f"Forecast for {frequency.ahead(1)}")
+        (
+            "Volatility (a year)",
+            percent(view.volatility, 1),
+            f"{model.title}, for {frequency.ahead(1)}",
+        )
     ]
     if report is not None and report.long_run_volatility and report.half_life:
         long_run = report.long_run_volatility * frequency.per_year**0.5

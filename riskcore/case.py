@@ -34,6 +34,14 @@ from riskcore.risk.measures import Risk, level_text, sample_risk
 T = TypeVar("T")
 
 
+def cash_sentence(total: float) -> str:
+    """What becomes of the difference, if weights with this total do not make 100%."""
+    if abs(total - 1) < 5e-4:
+        return ""
+    rest = "held as cash" if total < 1 else "borrowed"
+    return f"The weights add up to {total:z.1%}, so {abs(1 - total):.1%} is {rest}."
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     dataset: Dataset

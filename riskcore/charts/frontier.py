@@ -19,7 +19,7 @@ from riskcore.charts.theme import (
     plain,
 )
 
-_MOST_NAMED = 25
+_MOST_NAMED, _MOST_LABELLED = 25, 12
 _STAYS_VISIBLE = {"unselected": {"marker": {"opacity": 1}}}
 
 
@@ -49,7 +49,7 @@ def risk_and_return(
         y=assets["mean"].tolist(),
         name="Single assets",
         text=[plain(name) for name in assets.index],
-        mode="markers+text" if len(assets) <= _MOST_NAMED else "markers",
+        mode="markers+text" if len(assets) <= _MOST_LABELLED else "markers",
         textposition="bottom center",
         cliponaxis=False,
         marker={"size": 9, "symbol": "square", "color": [colours[name] for name in assets.index]},

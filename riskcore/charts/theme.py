@@ -28,7 +28,14 @@ def assign_colours(assets: list[Hashable], slots: dict[Hashable, int]) -> dict[H
     for name in assets:
         if name not in slots:
             slots[name] = next(free)
-    return {name: PALETTE[slots[name] % len(PALETTE)] for name in assets}
+    return {name: _shade(slots[name]) for name in assets}
+
+
+def _shade(slot: int) -> str:
+    """The palette, then lighter, then darker."""
+    towards, share = ((0, 0.0), (255, 0.5), (0, 0.35))[slot // len(PALETTE) % 3]
+    channels = bytes.fromhex(PALETTE[slot % len(PALETTE)][1:])
+    return "#" + bytes(round(c + share * (towards - c)) for c in channels).hex().upper()
 
 
 def plain(name: object) -> str:

@@ -28,7 +28,7 @@ def curves(
     for k, (name, values) in enumerate(series.items()):
         guide = name in ("Long run", "Truth", "True VaR", "True CVaR")
         line = (
-            {"color": GREY, "dash": "dash", "width": 3}
+            {"color": GREY, "dash": "dot" if name == "True VaR" else "dash", "width": 3}
             if guide
             else {"color": PALETTE[k % len(PALETTE)]}
         )

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from riskcore.backtest.rolling import Rolling
 from riskcore.backtest.verdicts import tests_in_words, verdict
-from riskcore.case import Case
+from riskcore.case import Case, cash_sentence
 from riskcore.charts.backtest import bands
 from riskcore.charts.frontier import frontiers
 from riskcore.charts.risk import bars, loss_distribution
@@ -75,12 +75,12 @@ def _contributions(case: Case) -> Section:
     )
     sentence = (
         f"Each holding's mean loss in the tail, by {case.by_asset.model.label}. They add up to "
-        "that model's CVaR."
+        f"that model's CVaR. {cash_sentence(sum(case.holdings))}"
     )
     figure = bars(
         parts, f"Contribution to CVaR ({case.scope})", assign_colours(list(case.assets), {})
     )
-    return Section("Contributions", [sentence], [Table(table, {"In money": MONEY})], figure)
+    return Section("Contributions", [sentence.strip()], [Table(table, {"In money": MONEY})], figure)
 
 
 def _backtest(case: Case, rolling: Rolling) -> Section:
@@ -134,6 +134,8 @@ def _frontier(case: Case) -> Section:
 
 def _data(case: Case) -> Section:
     dates, dataset = case.returns.index, case.dataset
+    held = set(map(str, case.assets))
+    changes = [fix.sentence for fix in dataset.fixes if fix.asset in held or fix.action == "drop"]
     return Section(
         "Data",
         [
@@ -141,7 +143,7 @@ def _data(case: Case) -> Section:
             f"{len(dates):,} {case.frequency.name} {case.kind} returns of "
             f"{listed(case.assets, 30)}, {date_text(dates[0])} to {date_text(dates[-1])}.",
             *case.returns.attrs["notes"],
-            *([fix.sentence for fix in dataset.fixes] or ["No changes were made to the data."]),
+            " ".join(changes) or "No changes were made to these assets' data.",
             *(f"Suspect: {flaw.sentence}" for flaw in case.flaws_in_use[:100]),
         ],
     )
@@ -155,7 +157,7 @@ def _settings(case: Case) -> Section:
     rows |= {
         "From": str(case.start),
         "To": str(case.end),
-        "Level": case.level,
+        "Level (%)": round(100 * case.level, 8),
         "Horizon": case.horizon,
         "Returns": case.kind,
     }

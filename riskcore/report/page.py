@@ -1,6 +1,7 @@
 """A report as one HTML file that needs no network."""
 
 from html import escape
+from numbers import Real
 
 import pandas as pd
 from plotly.offline import get_plotlyjs
@@ -13,12 +14,20 @@ body {font: 14px/1.45 system-ui, sans-serif; color: #1c1e21; max-width: 680px; m
 padding: 1em}
 h2 {border-bottom: 1px solid #bbb; margin-top: 1.6em; break-after: avoid}
 p {margin: .4em 0}
+h2 + p {break-after: avoid}
 table {border-collapse: collapse; width: 100%; margin: .8em 0; font-size: 12.5px}
 th, td {border-bottom: 1px solid #e2e2e2; padding: 3px 7px; text-align: left}
 .number {text-align: right; font-variant-numeric: tabular-nums}
-section, tr, figure {break-inside: avoid; margin: 0}
+tr, figure {break-inside: avoid; margin: 0}
 @page {margin: 14mm}
 """
+
+
+def _cell(form: str, value: object) -> str:
+    if pd.isna(value) is True:
+        return "–"
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return ("{:,.15g}" if is_number and form == _FORMATS[TEXT] else form).format(value)
 
 
 def _table(table: Table) -> str:
@@ -38,13 +47,7 @@ def _table(table: Table) -> str:
         )
 
     body = (
-        row(
-            "td",
-            [
-                "–" if pd.isna(value) is True else form.format(value)
-                for form, value in zip(forms, values, strict=True)
-            ],
-        )
+        row("td", [_cell(form, value) for form, value in zip(forms, values, strict=True)])
         for values in frame.itertuples(index=False)
     )
     return f"<table><thead>{row('th', list(frame))}</thead>{''.join(body)}</table>"
@@ -55,7 +58,7 @@ def _section(section: Section) -> str:
     parts += [_table(table) for table in section.tables if not table.long]
     if section.figure is not None:
         figure = section.figure.update_layout(
-            template="plotly_white", height=min(section.figure.layout.height, 400)
+            template="plotly_white", height=min(section.figure.layout.height, 330)
         )
         chart = figure.to_html(
             full_html=False,

@@ -4,15 +4,15 @@ import base64
 import json
 import zlib
 from collections.abc import Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import pandas as pd
 import streamlit as st
 
+from riskcore.case import Case
 from riskcore.data.dataset import Dataset, digest
 from riskcore.data.fixes import Fix, checked_fix
-from riskcore.data.flaws import Flaw
-from riskcore.errors import counted
+from riskcore.errors import InputError, counted
 from riskcore.ui import choices, show
 from riskcore.ui.text import literal
 from riskcore.ui.work import cached
@@ -87,9 +87,20 @@ def _undo(fixes: Sequence[Fix]) -> None:
     _save([entry for entry in _saved() if entry[1] not in fixes])
 
 
-def show_flaws(flaws: Sequence[Flaw]) -> None:
+def _cost(case: Case, fixes: Sequence[Fix]) -> str:
+    """The returns that these fixes would leave. A gap in one asset costs the day for all."""
+    try:
+        after = replace(case, dataset=case.dataset.cleaned(fixes)).returns
+    except InputError as error:
+        return f"After that: {error}"
+    return " ".join(
+        [f"That would leave {counted(len(after), 'usable return')}.", *after.attrs["notes"]]
+    )
+
+
+def show_flaws(case: Case) -> None:
     """Each flaw with its remedies. Nothing changes until a button is pressed."""
-    if not flaws:
+    if not (flaws := case.flaws):
         st.success("No frozen prices, splits, spikes, bad prices or duplicates were found.")
         return
     page = 1
@@ -104,6 +115,7 @@ def show_flaws(flaws: Sequence[Flaw]) -> None:
                 help="No asset is dropped. A real crash can look like a jump, so read the list "
                 "first.",
             )
+        show.note(_cost(case, gentle))
     for k, flaw in list(enumerate(flaws))[(page - 1) * _MOST_SHOWN : page * _MOST_SHOWN]:
         with st.container(border=True, gap="xsmall"):
             st.markdown(f"**{flaw.kind}.** {literal(flaw.sentence)}")

@@ -6,6 +6,7 @@ import streamlit as st
 
 from riskcore.backtest.record import Backtest
 from riskcore.backtest.rolling import Rolling
+from riskcore.case import cash_sentence
 from riskcore.data.flaws import Flaw
 from riskcore.data.frequency import date_text
 from riskcore.errors import counted, listed
@@ -14,6 +15,8 @@ from riskcore.ui import choices, show
 from riskcore.ui.analysis import Analysis
 from riskcore.ui.limits import fewest_between_fits
 from riskcore.ui.text import percent
+
+_TOLERATED = 0.1  # the share of unconverged fits that a footnote can carry
 
 
 def risk_figures(analysis: Analysis, risk: Risk) -> list[tuple[str, str, str]]:
@@ -32,8 +35,8 @@ def risk_figures(analysis: Analysis, risk: Risk) -> list[tuple[str, str, str]]:
 
 
 def flaws(analysis: Analysis, suspect: list[Flaw]) -> None:
-    found = [flaw.sentence for flaw in suspect[:30]]
-    show.warnings(found, "Suspect data may distort this result; see the Data page")
+    found = [flaw.sentence for flaw in suspect]
+    show.alarm(found, "Suspect data may distort this result; see the Data page")
     if changes := [fix.sentence for fix in analysis.dataset.fixes if fix.action != "accept"]:
         show.note(f"With {counted(len(changes), 'change')} made on the Data page.")
 
@@ -41,8 +44,8 @@ def flaws(analysis: Analysis, suspect: list[Flaw]) -> None:
 def data(analysis: Analysis) -> None:
     flaws(analysis, analysis.flaws_in_use)
     show.warnings(analysis.returns.attrs["notes"], "The data have gaps", serious=False)
-    if abs((total := sum(analysis.holdings)) - 1) > 5e-4:
-        show.note(f"The weights add up to {percent(total, 1)}; the difference is cash.")
+    if cash := cash_sentence(sum(analysis.holdings)):
+        show.note(cash)
     if analysis.kind == "log" and len(analysis.assets) > 1:
         show.note("Weighting log returns only approximates the portfolio's gain or loss.")
 
@@ -59,13 +62,15 @@ def fit(analysis: Analysis) -> None:
         show.note(
             f"Forecasts use implied volatility for {listed(name for name, _ in analysis.implied)}."
         )
-    heading = "Caution" if result.converged else "The fit did not converge"
     if len(dates) * (1 - analysis.level) < 1:
         st.warning(
             f"{len(dates):,} returns are too few to show what a {level_text(analysis.level)} loss "
             "looks like. Choose a longer period or a lower level."
         )
-    show.warnings(result.warnings, heading, serious=not result.converged)
+    if result.converged:
+        show.warnings(result.warnings, "About the fit", serious=False)
+    else:
+        show.alarm(result.warnings, "The fit did not converge")
     data(analysis)
 
 
@@ -73,17 +78,20 @@ def windows(run: Backtest) -> None:
     """Which of a backtest's fits failed, did not converge or sat on a bound."""
     fits = run.fits
     show.warnings(
-        [f"From {date_text(day)}: {reason}" for day, reason in run.failures.head(50).items()],
+        [f"From {date_text(day)}: {reason}" for day, reason in run.failures.items()],
         f"{len(run.failures):,} of {counted(len(fits), 'window')} could not be fitted and have no "
         "forecast",
     )
     unconverged = int((~fits["converged"]).sum()) - len(run.failures)
     bounded = int((fits["converged"] & (fits["warnings"] != "")).sum())
-    if unconverged or bounded:
-        show.note(
-            f"Of {counted(len(fits), 'fit')} in the backtest, {unconverged:,} did not converge and "
-            f"{bounded:,} had a parameter on a bound."
-        )
+    tally = (
+        f"Of {counted(len(fits), 'fit')} in the backtest, {unconverged:,} did not converge and "
+        f"{bounded:,} had a parameter on a bound."
+    )
+    if unconverged > _TOLERATED * len(fits):
+        show.alarm([tally], "The record is in doubt")
+    elif unconverged or bounded:
+        show.note(tally)
 
 
 def no_implied(analysis: Analysis) -> None:

@@ -5,8 +5,9 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import streamlit as st
 
+from riskcore.case import cash_sentence
 from riskcore.ui import choices, grid
-from riskcore.ui.text import literal, percent
+from riskcore.ui.text import literal
 
 _MOST_BOXES = 12
 _LARGEST = 1000.0  # percent, long or short
@@ -40,12 +41,9 @@ def draw(assets: Sequence[Hashable]) -> tuple[float, ...]:
     (_boxes if len(assets) <= _MOST_BOXES else _grid)(weights, everything)
 
     total = math.fsum(weights.values())
-    balanced = abs(total - 1) < 5e-5
+    balanced = not cash_sentence(total)
     if not balanced:
-        rest = "held as cash" if total < 1 else "borrowed"
-        st.caption(
-            f"They add up to {percent(total, 1)}, so {percent(abs(1 - total), 1)} is {rest}."
-        )
+        st.caption(cash_sentence(total))
     with st.container(horizontal=True):
         st.button("Equal", on_click=choices.put, kwargs={"weights": None}, width="stretch")
         st.button(

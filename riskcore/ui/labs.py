@@ -41,12 +41,9 @@ class Lab:
 
 
 def settings(name: str) -> dict[str, float]:
-    """From the lab's sliders, side by side."""
-    sliders, picked = LABS[name].sliders, {}
-    for column, slider in zip(st.columns(len(sliders), gap="large"), sliders, strict=True):
-        with column:
-            picked[slider.setting] = slider.draw(labs.LABS[name].settings[slider.setting][0])
-    return picked
+    """Draws the lab's sliders."""
+    offered = labs.LABS[name].settings
+    return {each.setting: each.draw(offered[each.setting][0]) for each in LABS[name].sliders}
 
 
 def tables(name: str, picked: dict[str, float]) -> labs.Tables:
@@ -64,13 +61,15 @@ def _chart(
     key: str = "lab",
     log: bool = False,
 ) -> None:
-    mode, height = "lines+markers" if len(table) <= 30 else "lines", 420 if key == "lab" else 280
+    mode, height = "lines+markers" if len(table) <= 30 else "lines", 400 if key == "lab" else 280
     figure = curves(
         {str(name): values for name, values in table.items()}, titles, formats, mode, height
     )
     if log:
         figure.update_xaxes(type="log", tickvals=table.index)
-    show.chart(figure.update_layout(legend_font_size=15), key)
+    type_sizes = {"tickfont_size": 15, "title_font_size": 16}  # for the back row
+    figure.update_xaxes(**type_sizes).update_yaxes(**type_sizes)
+    show.chart(figure.update_layout(legend_font_size=16), key)
 
 
 def _scenarios(found: labs.Tables) -> None:
@@ -86,8 +85,9 @@ def _factors(found: labs.Tables) -> None:
 
 def _outliers(found: labs.Tables) -> None:
     paths, table = {name: name for name in ("Volatility", "Correlation")}, found["Estimates"]
-    what = choices.segments("lab_show", "Show", paths, "Volatility")
-    _chart(found[what].iloc[-300:], ("Day", what), ("d", ".2f"))
+    picture, what = st.container(), choices.segments("lab_show", "Show", paths, "Volatility")
+    with picture:
+        _chart(found[what].iloc[-300:], ("Day", what), ("d", ".2f"))
     formats = dict.fromkeys(table, "{:.3f}") | dict.fromkeys(
         ("Sensitivity", "Specificity"), "{:.1%}"
     )
@@ -141,8 +141,8 @@ LABS = {
             Slider("repeats", "Samples of each length", (4, 8, 16, 32)),
         ),
         _factors,
-        "With a year of data the methods are not far from a random guess. All improve with more "
-        "days and worsen with more assets. Likelihood, the slowest, usually gets closest.",
+        "With a year of data no method finds them. All improve with more days and worsen with "
+        "more assets. Likelihood, the slowest, usually gets closest.",
     ),
     "outliers": Lab(
         "Outliers",
@@ -153,8 +153,8 @@ LABS = {
         ),
         _outliers,
         "These jumps say nothing about tomorrow, but the classical model treats them as news and "
-        "stays wrong for days. The robust one caps each day's effect. With no jumps, that costs "
-        "it a little.",
+        "stays wrong for days; with many large ones it stops reacting at all. The robust one caps "
+        "each day's effect. With no jumps, that costs it a little.",
     ),
     "shrinkage": Lab(
         "Shrinkage",
@@ -178,8 +178,9 @@ LABS = {
         ),
         _garch,
         "Alpha sets how sharply volatility jumps, and persistence how slowly it fades. The rule "
-        "assumes that today's volatility lasts, so it is too high in a storm and too low in a "
-        "calm. It also misses the heavy tail that changing volatility makes.",
+        "assumes that today's volatility lasts, so its variance is too high in a storm and too "
+        "low in a calm. It also misses the heavy tail that changing volatility makes, which with a "
+        "high alpha is the larger error.",
     ),
     "diversification": Lab(
         "Diversifying",

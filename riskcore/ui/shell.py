@@ -1,5 +1,8 @@
 """What surrounds every page: navigation, the sidebar, and messages in place of tracebacks."""
 
+from contextlib import suppress
+from typing import Literal
+
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
@@ -34,7 +37,8 @@ def _navigation() -> StreamlitPage:
 
 def run() -> None:
     page = _navigation()
-    st.set_page_config(f"{page.title} · Riskcore", "📉", layout="wide", initial_sidebar_state=324)
+    side: Literal["collapsed"] | int = "collapsed" if page.title == "Classroom" else 324
+    st.set_page_config(f"{page.title} · Riskcore", "📉", layout="wide", initial_sidebar_state=side)
     st.html(_STYLE)
     choices.begin()
     with st.sidebar:
@@ -43,7 +47,7 @@ def run() -> None:
         st.session_state[_ANALYSIS] = analysis = sidebar.draw()
         with top:
             sharing.draw(analysis)
-    with show.problems():
+    with suppress(show.EndOfPage), show.problems():
         page.run()
 
 
@@ -57,7 +61,7 @@ def head(title: str, question: str, uses_data: bool = True) -> Analysis | None:
     st.title(title, anchor=False)
     st.caption(question)
     work.reserve_notice_area()
-    with st.container():
+    with show.reserve_alarm_area():
         sharing.show_problems()
         if uses_data:
             sources.show_problems()
@@ -68,5 +72,5 @@ def open_page(title: str, question: str) -> Analysis:
     """Head a page that needs data, and give it the visitor's choices."""
     analysis = head(title, question)
     if analysis is None:
-        st.stop()
+        raise show.EndOfPage
     return analysis

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from riskcore.backtest.verdicts import Verdict
 from riskcore.data.export import to_csv
@@ -17,8 +18,17 @@ from riskcore.ui.text import literal
 
 T = TypeVar("T")
 _NUMBER = "{:,.4g}"
-_MOST_CELLS = 20_000
+_MOST_CELLS, _MOST_NOTES = 20_000, 50
+_ALARMS = "alarm_area"
 _CHART_TOOLS = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+
+
+class EndOfPage(Exception):
+    """Ends a page early, in place of `st.stop`.
+
+    After a stopped run the server remembers widgets that have left the screen and does not send
+    their values again. They would come back at their minimums, and the next click would keep those.
+    """
 
 
 @contextmanager
@@ -29,7 +39,7 @@ def problems(style: str = "error", stop: bool = False) -> Iterator[None]:
     except InputError as error:
         getattr(st, style)(literal(error))
         if stop:
-            st.stop()
+            raise EndOfPage from None
 
 
 def tabs(key: str, contents: Mapping[str, Callable[[], T]]) -> T | None:
@@ -69,15 +79,32 @@ def note(text: str) -> None:
     st.caption(literal(text))
 
 
+def reserve_alarm_area() -> DeltaGenerator:
+    st.session_state[_ALARMS] = area = st.container()
+    return area
+
+
 def warnings(sentences: Sequence[str], heading: str, serious: bool = True) -> None:
     """Sentences that qualify a result. More than two fold away under `heading`."""
     icon = ":material/warning:" if serious else ":material/info:"
     if len(sentences) > 2:
-        with st.expander(f"{literal(heading)} ({len(sentences)})", icon=icon):
-            bullets(sentences)
+        with st.expander(f"{literal(heading)}: {len(sentences):,} notes", icon=icon):
+            bullets(sentences[:_MOST_NOTES])
+            if len(sentences) > _MOST_NOTES:
+                note(f"These are the first {_MOST_NOTES}.")
+    elif sentences and serious:
+        st.warning(literal(f"{heading}. {' '.join(sentences)}"), icon=icon)
     elif sentences:
-        box = st.warning if serious else st.info
-        box(literal(f"{heading}. {' '.join(sentences)}"), icon=icon)
+        st.caption(f"{icon} {literal(heading)}. {literal(' '.join(sentences))}")
+
+
+def alarm(sentences: Sequence[str], heading: str) -> None:
+    """Warnings that put the whole page in doubt, and so are announced above its answer."""
+    if len(sentences) > 2:
+        warnings(sentences, heading)
+        sentences = ["The notes are further down."]
+    with st.session_state[_ALARMS]:
+        warnings(sentences, heading)
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> None:

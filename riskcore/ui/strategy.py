@@ -8,6 +8,7 @@ import streamlit as st
 from riskcore.backtest import performance
 from riskcore.backtest.rolling import Rolling
 from riskcore.backtest.strategy import Policy, Strategy, earnings, for_assets, trade, with_gaps
+from riskcore.errors import counted, listed
 from riskcore.lazy import lazy
 from riskcore.models.model import Model
 from riskcore.models.registry import MODELS, model
@@ -54,6 +55,21 @@ class Contest:
                     self.net[self.name], net
                 )
         return pd.DataFrame.from_dict(rows, "index").rename_axis("Portfolio")
+
+    @property
+    def absences(self) -> list[str]:
+        """What a short history, a gap or a near twin left the optimiser to choose from."""
+        taking_part = self.runs[EQUAL].weights > 0
+        counts, absent = taking_part.sum(axis=1), (~taking_part).sum().sort_values(ascending=False)
+        if not absent.any():
+            return []
+        missed = listed(f"{name} missed {count:,}" for name, count in absent[absent > 0].items())
+        found = [f"Of {counted(len(counts), 'rebalance')}, {missed}."]
+        if forced := int((counts * self.policy.max_weight < 1 + 1e-9).sum()):
+            found.append(
+                f"At {forced:,}, so few were left that the largest weight allowed no choice."
+            )
+        return found
 
     @property
     def by_year(self) -> pd.DataFrame:
@@ -141,9 +157,10 @@ def contest(analysis: Analysis) -> Contest:
         )
         return Contest(runs, benchmark, frequency.per_year, policy, bps, chosen)
 
-    plans = {spec.label: plan(spec) for spec in dict.fromkeys([first, *rivals])} | {
-        EQUAL: plan(None)
-    }
+    goal = "CVaR" if objective == "cvar" else "variance"
+    plans = {
+        f"Least {goal}: {spec.label}": plan(spec) for spec in dict.fromkeys([first, *rivals])
+    } | {EQUAL: plan(None)}
     return cached(
         ("contest", analysis.data_key, policy, first, *rivals, bps, index), "Trading", gather
     )

@@ -40,4 +40,4 @@ def test_the_strategy_page_shows_the_apis_numbers(new_visitor, prices):
     returns = rc.to_returns(prices.loc["2015":, ["AAPL", "JPM", "XOM", "JNJ", "KO"]])
     run = rc.walk_forward(rc.model("auto"), returns, 1000, 21, 0.4, 50)
     assert visitor.figure("Mean return") == f"{252 * run.returns.mean():.1%}"
-    assert list(visitor.traces("strategy")) == ["Auto", "Equal weights", "SP500"]
+    assert list(visitor.traces("strategy")) == ["Least variance: Auto", "Equal weights", "SP500"]

@@ -50,3 +50,14 @@ def test_names_from_a_file_stay_text(new_visitor, prices):
     with visitor.go_to("Overview").page.expect_download() as download:
         visitor.click("Download CSV")
     assert "\n'=1+1," in download.value.path().read_text()
+
+
+def test_the_sidebar_comes_back_as_it_was_after_a_source_with_no_data(new_visitor):
+    visitor = new_visitor().open("?horizon=3&weights=AAPL:60,KO:40")
+    before = visitor.figure("CVaR")
+    visitor.click("Files", "radio").click("Sample", "radio")
+    expect(
+        visitor.sidebar.get_by_label("AAPL", exact=True).and_(visitor.page.locator("input"))
+    ).to_have_value("60.0")
+    assert visitor.go_to("Data").go_to("Overview").figure("CVaR") == before
+    assert "level" not in visitor.page.url and "value" not in visitor.page.url

@@ -64,10 +64,9 @@ def _mapped(analysis: Analysis, level: float, sure: float, method: str) -> None:
     names = {name: str(name) for name in analysis.dataset.frame.columns}
     with st.container(horizontal=True):
         asset = choices.select("mapped", "Asset", names, analysis.assets[0], width=220)
-        index = choices.select(
-            "index", "Index", names, analysis.index or list(names)[-1], width=220
-        )
-    if index == asset:
+        indices = {"": "Choose one"} | names
+        index = choices.select("index", "Index", indices, analysis.index or "", width=220)
+    if index in ("", asset):
         raise InputError("This maps an asset to an index. Load one, and choose it as the index.")
     whole = replace(analysis, start=analysis.dataset.frame.index[0].date()).one_series(
         index, model("ewma")

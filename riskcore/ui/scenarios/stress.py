@@ -63,6 +63,7 @@ def _replay(view: Analysis) -> Code:
             f"The data are {view.frequency.name}, so each date takes the last price before it."
         )
     episode = replace(view, start=start - stress.staleness(levels.index), end=end)
+    show.warnings([flaw.sentence for flaw in episode.flaws], "Suspect data in this episode")
     mapped = moves["Return"][moves["Source"] != stress.OWN]
     return Code(episode, lambda: script.replay(episode, start, end, mapped))
 
