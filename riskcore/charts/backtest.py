@@ -14,6 +14,7 @@ from riskcore.charts.theme import (
     PALETTE,
     RED,
     WINE,
+    Trace,
     canvas,
     dated,
     faded,
@@ -27,43 +28,35 @@ _STYLES = ((RED, "x"), (ORANGE, "diamond"), (BLUE, "circle"), (WINE, "square"))
 _MOST_POINTS = 8000
 
 
-def _returns(returns: pd.Series, title: str, height: int) -> go.Figure:
-    return canvas(y_title=plain(title), height=height).add_scatter(
-        **dated(thinned(returns, _MOST_POINTS)),
-        name="Return",
-        mode="markers",
-        marker={"size": 3.5, "color": faded(GREY, 0.7)},
-    )
+def _returns(returns: pd.Series) -> Trace:
+    """A line, since a browser draws a mark for each day several times more slowly."""
+    line = {"color": faded(GREY, 0.7), "width": 0.8}
+    return dated(thinned(returns, _MOST_POINTS)) | {"name": "Return", "mode": "lines", "line": line}
 
 
 def bands(run: Backtest, levels: Sequence[float], height: int = 480, smooth: int = 1) -> go.Figure:
     """A band from VaR down to CVaR at each level. A violation takes its highest level's mark."""
-    returns = -run.forecasts["loss"]
-    shown = run.forecasts.rolling(smooth, 1).mean().where(run.forecasts.notna())
-    figure = _returns(returns, "Portfolio return", height)
-    marked = pd.Series(False, returns.index)
-    marks: list[go.Scatter] = []
+    shown, returns = run.forecasts, -run.forecasts["loss"]
+    if smooth > 1:
+        shown = shown.rolling(smooth, 1).mean().where(shown.notna())
+    fill, marked = "tonexty" if run.failures.empty else "none", np.zeros(len(returns), dtype=bool)
+    lines, marks = [_returns(returns)], list[Trace]()
     for level, (colour, symbol) in zip(sorted(levels, reverse=True), _STYLES, strict=False):
-        for measure, name in (("var", "VaR"), ("cvar", "CVaR")):
-            figure.add_scatter(
-                **dated(thinned(-shown[column(measure, level)], _MOST_POINTS)),
-                name=f"{name} {level_text(level)}",
-                mode="lines",
-                line={"color": colour, "width": 1.3} if measure == "var" else _dotted(colour),
-                fill="tonexty" if measure == "cvar" and run.failures.empty else None,
-                fillcolor=faded(colour, 0.14),
-            )
-        hits = run.violations(level).reindex(returns.index, fill_value=False)
+        styles: dict[str, Trace] = {
+            "VaR": {"line": {"color": colour, "width": 1.3}},
+            "CVaR": {"line": _dotted(colour), "fill": fill, "fillcolor": faded(colour, 0.14)},
+        }
+        for name, style in styles.items():
+            points = dated(thinned(-shown[column(name.lower(), level)], _MOST_POINTS))
+            lines.append(points | style | {"name": f"{name} {level_text(level)}", "mode": "lines"})
+        hits = run.violations(level).reindex(returns.index, fill_value=False).to_numpy()
+        marker = {"color": colour, "symbol": symbol, "size": 9 - 1.5 * len(marks)}
         marks.append(
-            go.Scatter(
-                **dated(returns[hits & ~marked]),
-                name=f"Violation {level_text(level)}",
-                mode="markers",
-                marker={"color": colour, "symbol": symbol, "size": 9 - 1.5 * len(marks)},
-            )
+            dated(returns[hits & ~marked])
+            | {"name": f"Violation {level_text(level)}", "mode": "markers", "marker": marker}
         )
         marked |= hits
-    return through_time(figure.add_traces(marks), ".2%")
+    return through_time(canvas(None, "Portfolio return", height, lines + marks), ".2%")
 
 
 def _dotted(colour: str) -> dict[str, object]:
@@ -74,7 +67,7 @@ def limits_chart(
     loss: pd.Series, limits: pd.DataFrame, title: str = "Portfolio return"
 ) -> go.Figure:
     """Returns, with a line below them for each column of limits on the loss."""
-    figure = _returns(-loss, title, 440)
+    figure = canvas(None, plain(title), 440, [_returns(-loss)])
     for k, (name, limit) in enumerate(limits.items()):
         line = {"color": PALETTE[k % len(PALETTE)], "width": 1.3}
         points = dated(thinned(-limit, min(_MOST_POINTS, 60_000 // limits.shape[1])))

@@ -1,7 +1,7 @@
 """One look for every chart. The colours are colour-blind safe and read on light and dark."""
 
 import html
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import count
 from typing import Any
 
@@ -17,6 +17,7 @@ PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, WINE, "#7A6FDB", "#44AA99
 DIVERGING = [[0, "#C4560A"], [0.5, "#F2F2F2"], [1, "#0B64A0"]]
 
 Colours = Mapping[Hashable, str]
+Trace = dict[str, Any]
 
 
 def assign_colours(assets: list[Hashable], slots: dict[Hashable, int]) -> dict[Hashable, str]:
@@ -48,8 +49,14 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def canvas(x_title: str | None = None, y_title: str | None = None, height: int = 420) -> go.Figure:
-    """An empty figure. It sets no background or text colour, so it follows the page's theme."""
+def canvas(
+    x_title: str | None = None,
+    y_title: str | None = None,
+    height: int = 420,
+    traces: Sequence[Trace] = (),
+) -> go.Figure:
+    """A figure that sets no background or text colour, and so follows the page's theme. Plotly
+    checks `traces` once, and any that are added later twice."""
     layout = {
         "template": {},
         "height": height,
@@ -65,7 +72,7 @@ def canvas(x_title: str | None = None, y_title: str | None = None, height: int =
         "yaxis": {"title": {"text": y_title}, "automargin": True},
         "hoverlabel": {"namelength": -1},
     }
-    return go.Figure(layout=layout)
+    return go.Figure(list(traces), layout)
 
 
 def through_time(figure: go.Figure, y_format: str) -> go.Figure:
@@ -84,7 +91,7 @@ def with_margins(figure: go.Figure, left: int, top: int, bottom: int) -> go.Figu
     return figure
 
 
-def dated(series: pd.Series) -> dict[str, Any]:
+def dated(series: pd.Series) -> Trace:
     """The x and y of a trace as binary arrays, a third the size of text."""
     milliseconds = series.index.to_numpy().astype("datetime64[ms]").astype(float)
     return {"x": milliseconds, "y": series.to_numpy(np.float32)}
