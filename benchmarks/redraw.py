@@ -2,7 +2,9 @@
 
 import statistics
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ from benchmarks.harness import Result
 from benchmarks.load import server
 from tests.browser.driver import FLAGS, Visitor, find_chromium
 
+LEVELS = ["90%", "95%", "97.5%", "99.5%", "99.9%", "99%"]
+LABELS = {"weight": "AAPL", "level": "Level"}
 BARE = """
 import numpy as np, plotly.graph_objects as go, streamlit as st
 st.title("Bare")
@@ -50,23 +54,29 @@ def _time(visitor: Visitor, key: str, text: str) -> float:
     return seconds
 
 
-def _medians(browser: Any, script: str | Path) -> dict[str, float]:
-    """Every value is new to the server, so no result is waiting in its cache."""
-    with server(script) as address:
-        visitor = Visitor(browser, address).open()
-        weights = [_time(visitor, "AAPL", str(21 + k)) for k in range(13)]
-        levels = [
-            _time(visitor, "Level", text) for text in ("90%", "95%", "97.5%", "99.5%", "99.9%")
-        ]
-        visitor.context.close()
-    return {"weight": statistics.median(weights[2:]), "level": statistics.median(levels)}
+def _changes() -> Iterator[tuple[str, str]]:
+    """Each gives a pair of weight and level that is new to the server, and so is not cached."""
+    for k in range(18):
+        yield "weight", str(21 + k)
+        yield "level", LEVELS[k % len(LEVELS)]
+
+
+def _medians(browser: Any, scripts: list[str | Path]) -> list[dict[str, float]]:
+    """The pages take turns, so that a slow moment of the machine falls on both."""
+    times: list[dict[str, list[float]]] = [defaultdict(list) for _ in scripts]
+    with ExitStack() as stack:
+        visitors = [Visitor(browser, stack.enter_context(server(s))).open() for s in scripts]
+        for what, text in _changes():
+            for visitor, seen in zip(visitors, times, strict=True):
+                seen[what].append(_time(visitor, LABELS[what], text))
+    return [{what: statistics.median(each) for what, each in seen.items()} for seen in times]
 
 
 def run() -> Iterator[Result]:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
         (script := Path(folder) / "bare.py").write_text(BARE)
-        bare, ours = _medians(browser, script), _medians(browser, "app.py")
+        bare, ours = _medians(browser, [script, "app.py"])
     for what in ours:
         yield Result(
             f"Redrawing the Overview for a new {what}; peer: a bare page with one chart",
