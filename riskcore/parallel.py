@@ -6,6 +6,7 @@ import io
 import os
 import pickle
 import statistics
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent import futures
@@ -29,18 +30,31 @@ Workers = int | futures.Executor | None
 _IDLE_SECONDS = 600
 _WORTH_SENDING = 0.7  # seconds of work left
 _pool_used = -float(_IDLE_SECONDS)
+_pools: dict[int, futures.Executor] = {}
+_pools_lock = threading.Lock()
 
 
 def cores() -> int:
     return int(loky.cpu_count())
 
 
-@cache
 def _local_pool(count: int) -> futures.Executor:
-    """One pool for all callers. Unlike multiprocessing, loky never reruns the caller's script."""
-    pool = loky.ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
-    atexit.register(_local_pool.cache_clear)
-    return pool
+    """One pool for all callers, even those who ask at the same moment. Unlike multiprocessing,
+    loky never reruns the caller's script."""
+    with _pools_lock:
+        if count not in _pools:
+            _pools[count] = loky.ProcessPoolExecutor(
+                count, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"}
+            )
+            atexit.register(_pools.clear)
+        return _pools[count]
+
+
+def _retire(pool: futures.Executor, count: int) -> None:
+    """Forget a broken pool, unless another caller has already replaced it."""
+    with _pools_lock:
+        if _pools.get(count) is pool:
+            del _pools[count]
 
 
 _blas = cache(ThreadpoolController)
@@ -99,11 +113,12 @@ class Runner:
             times.append(time.monotonic() - started)
             yield k, result
         if jobs:
+            pool = _local_pool(count)
             try:
                 # Few jobs wait at once, so that callers who share the pool take turns.
-                yield from _spread(_local_pool(count), work, jobs, count + 1)
+                yield from _spread(pool, work, jobs, count + 1)
             except futures.BrokenExecutor:
-                _local_pool.cache_clear()
+                _retire(pool, count)
                 raise InputError(
                     "A worker stopped, perhaps for lack of memory. Run again, with fewer assets "
                     "or workers."

@@ -75,3 +75,29 @@ def test_a_cluster_gives_the_same_result_when_a_worker_is_killed(five, serial):
     assert remote.returns.equals(
         rc.walk_forward(rc.model("dcc"), five, 400, 50, 0.5, workers=1).returns
     )
+
+
+CROWD = """
+import os
+from concurrent.futures import ThreadPoolExecutor
+from riskcore import InputError
+from riskcore.parallel import Runner
+
+def crowd():
+    with ThreadPoolExecutor(12) as threads:
+        runs = threads.map(lambda _: Runner(2).run(os.getpid, [()] * 4), range(12))
+        return len({worker for run in runs for worker in run})
+
+print(crowd())
+try:
+    Runner(2).run(os._exit, [(1,)])
+except InputError as error:
+    print(error)
+print(crowd())
+"""
+
+
+def test_callers_who_arrive_together_share_one_pool_and_outlast_its_loss():
+    output = subprocess.check_output([sys.executable, "-c", CROWD], text=True, timeout=200)
+    before, message, after = output.splitlines()
+    assert int(before) <= 2 and int(after) <= 2 and "A worker stopped" in message
