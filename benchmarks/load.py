@@ -21,7 +21,8 @@ from benchmarks.harness import Result
 from riskcore.ui.shell import PAGES
 from tests.browser.driver import ROOT, serve
 
-SESSIONS, ROUNDS, MOST_MEGABYTES = 30, 4, 2000
+SESSIONS, MOST_MEGABYTES = 30, 2000
+ROUNDS = 18  # the cache of results is full after about thirteen
 TICKERS = ["AAPL", "JPM", "XOM", "JNJ", "KO"]
 
 
@@ -139,6 +140,6 @@ def run() -> Iterator[Result]:
         f"{log.largest_chart / 1e6:.2f} MB",
         not faults
         and log.peak < MOST_MEGABYTES
-        and memory[-1] < 1.05 * memory[-2]
+        and max(memory[-4:]) < 1.02 * min(memory[-4:])
         and log.largest_chart < 2e6,
     )

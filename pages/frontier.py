@@ -14,13 +14,6 @@ from riskcore.ui.frontier.view import POINTS, TEXTBOOK_SCENARIOS, FrontierView
 from riskcore.ui.shell import open_page
 from riskcore.ui.text import percent
 
-
-def choose_clicked() -> None:
-    for point in st.session_state["frontier"].selection.points:
-        if point["curve_number"] == 0:
-            choices.put(point=str(point["point_index"] + 1), required=None, pick=None)
-
-
 analysis = open_page("Frontier", "What is the least risky way to this return?")
 headline = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -125,7 +118,7 @@ with left:
     if by_variance:
         with show.problems("info"):
             market_line(figure, rate, view.measure(view.special("sharpe", rate)[None]).iloc[0])
-    show.chart(figure, "frontier", on_select=choose_clicked, selection_mode="points")
+    show.chart(figure, "frontier", on_select=inputs.choose_clicked, selection_mode="points")
 with right:
     named = pd.Series(weights, list(analysis.assets))
     st.subheader("Chosen weights", anchor=False)

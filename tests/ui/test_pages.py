@@ -1,6 +1,11 @@
+import gc
+import sys
+from types import ModuleType
+
 import pytest
 
 import riskcore as rc
+from riskcore.case import Case
 from riskcore.models.model import Model
 from riskcore.ui.shell import PAGES
 from riskcore.ui.text import literal
@@ -10,6 +15,17 @@ pages = pytest.mark.parametrize("page", [name.lower() for name in PAGES])
 
 def said(elements):
     return " ".join(element.value for element in elements).replace("\\", "")
+
+
+def keeps_results(app):
+    """Streamlit keeps every widget's callback for the whole visit, with all that it refers to."""
+    seen = {id(vars(module)) for name, module in list(sys.modules.items()) if name != "__main__"}
+    waiting = [app.session_state]
+    for item in waiting:
+        if id(item) not in seen and not isinstance(item, type | ModuleType):
+            seen.add(id(item))
+            waiting.extend(gc.get_referents(item))
+    return any(isinstance(item, Case) for item in waiting)
 
 
 @pytest.mark.parametrize("name", rc.MODELS)
@@ -98,6 +114,7 @@ def test_other_views(visit, page, choices):
     app = visit(page, **choices)
     assert not app.error, said(app.error)
     assert app.get("plotly_chart") or app.dataframe
+    assert not keeps_results(app)
 
 
 def test_the_overview_shows_the_public_apis_numbers(visit, prices):

@@ -151,3 +151,11 @@ def yearly_means(source: Analysis, choice: str) -> pd.Series:
         "pulled together by Jorion's (1986) rule."
     )
     return table[choice]
+
+
+def choose_clicked() -> None:
+    """Streamlit keeps a callback for the whole visit. Defined in the page, this one would keep the
+    page's scenarios with it, once for every chart drawn."""
+    for point in st.session_state["frontier"].selection.points:
+        if point["curve_number"] == 0:
+            choices.put(point=str(point["point_index"] + 1), required=None, pick=None)

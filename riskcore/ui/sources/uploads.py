@@ -109,8 +109,10 @@ def _remove(name: str) -> None:
     _uploads().pop(name, None)
 
 
-def _set(upload: Upload, option: str, value: Any) -> None:
-    upload.options = replace(upload.options, **{option: value})
+def _set(name: str, option: str, value: Any) -> None:
+    """By name, since a callback that held the file would keep it after its removal."""
+    if upload := _uploads().get(name):
+        upload.options = replace(upload.options, **{option: value})
 
 
 def show_problems() -> None:
@@ -132,7 +134,7 @@ def show_problems() -> None:
             st.warning(literal(outcome.question), icon=":material/help:")
             with st.container(horizontal=True):
                 for value, label in list(outcome.answers.items())[:30]:
-                    arguments = [upload, outcome.option, value]
+                    arguments = [upload.name, outcome.option, value]
                     st.button(
                         literal(label),
                         f"answer_{upload.name}_{value}",
@@ -190,6 +192,7 @@ def _corrections(upload: Upload, parts: list[Part]) -> None:
         offers["separator"] = ("Separator", SEPARATORS)
         offers["encoding"] = ("Encoding", {name: name.upper() for name in _ENCODINGS})
     st.caption("Correct how the file is read:")
+    name = upload.name
     with st.container(horizontal=True):
         for option, (label, labels) in offers.items():
             value, key = getattr(upload.options, option), f"read_{option}"
@@ -200,6 +203,6 @@ def _corrections(upload: Upload, parts: list[Part]) -> None:
                 label,
                 list(values),
                 key=key,
-                on_change=lambda o=option, k=key, v=values: _set(upload, o, v[st.session_state[k]]),
+                on_change=lambda o=option, k=key, v=values: _set(name, o, v[st.session_state[k]]),
                 width=200,
             )
