@@ -13,7 +13,7 @@ from riskcore.ui.shell import head
 def draw(name: str) -> Code:
     lab = labs.LABS[name]
     st.subheader(lab.question, anchor=False)
-    picture, controls = st.columns([7, 3], gap="medium")
+    controls, picture = st.columns([3, 7], gap="medium")
     with controls:
         settings = labs.settings(name)
         st.info(f"**What to notice.** {lab.notice}")

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from riskcore.charts.series import coverage, lines
+from riskcore.charts.series import coverage, growth_of_100, lines
 from riskcore.data.frequency import date_text
 from riskcore.errors import counted
 from riskcore.report.script import pages as script
@@ -53,10 +53,7 @@ with show.problems("info"):
                 shown = choices.several(key, "Assets", names, usual, max_selections=MOST_LINES)
                 if tab is prices:
                     series = rebased(dataset.levels.loc[str(period[1]) : str(period[2]), shown])
-                    figure = lines(
-                        series, "Value of 100 invested (log scale)", ",.5~r", analysis.colours
-                    )
-                    figure.update_yaxes(type="log")
+                    figure = growth_of_100(series, analysis.colours)
                 else:
                     series = dataset.returns(shown, *period[1:], analysis.kind, "keep")
                     figure = lines(

@@ -7,6 +7,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import riskcore as rc
+from riskcore import cli
 from riskcore.parallel import cluster
 
 
@@ -40,7 +41,7 @@ def test_an_interrupted_run_resumes(five, serial, tmp_path):
     assert not run(-five, workers=1, checkpoint=tmp_path).equals(serial)
 
 
-def test_a_cluster_gives_the_same_result_when_a_worker_is_killed(five, serial):
+def test_a_cluster_gives_the_same_result_when_a_worker_is_killed(five, serial, capsys):
     with ExitStack() as stack:
         options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
         address = stack.enter_context(
@@ -71,6 +72,11 @@ def test_a_cluster_gives_the_same_result_when_a_worker_is_killed(five, serial):
             result = run(five, workers=executor, progress=lambda *_: workers[0].kill())
             remote = rc.walk_forward(rc.model("dcc"), five, 400, 50, 0.5, workers=executor)
         assert workers[0].poll() is not None
+        printed = []
+        for where in (["--scheduler", address], ["--workers", "1"]):
+            assert cli.main(["study", "scenarios", "--repeats", "2", *where]) == 0
+            printed.append(capsys.readouterr().out)
+    assert "CVaR error" in printed[0] and printed[0] == printed[1]
     pd.testing.assert_frame_equal(result, serial, check_exact=True)
     assert remote.returns.equals(
         rc.walk_forward(rc.model("dcc"), five, 400, 50, 0.5, workers=1).returns

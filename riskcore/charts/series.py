@@ -37,6 +37,14 @@ def lines(table: pd.DataFrame, title: str, y_format: str, colours: Colours) -> g
     return through_time(figure, y_format).update_layout(showlegend=True)
 
 
+def growth_of_100(table: pd.DataFrame, colours: Colours) -> go.Figure:
+    """On a log scale. Over a wide range, a label on every digit would overlap the next."""
+    values = table[table > 0]
+    wide = values.max().max() > 10 * values.min().min()
+    figure = lines(table, "Value of 100 invested (log scale)", ",.5~r", colours)
+    return figure.update_yaxes(type="log", dtick="D2" if wide else None)
+
+
 def stems(series: pd.Series, title: str) -> go.Figure:
     """Occasional events, each as a point."""
     figure = canvas(y_title=title, height=240)

@@ -55,6 +55,8 @@ def _risk(case: Case) -> Section:
         f"The chart shows {case.count:,} simulated scenarios, so it has sampling error.",
         *(f"Caution: {text}" for text in case.fit.warnings[:30]),
     ]
+    if case.flaws_in_use:
+        sentences.insert(0, "Caution: suspect data may distort these results; see under Data.")
     return Section(
         "Risk",
         sentences,

@@ -1,7 +1,6 @@
 """What surrounds every page: navigation, the sidebar, and messages in place of tracebacks."""
 
 from contextlib import suppress
-from typing import Literal
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
@@ -20,7 +19,7 @@ PAGES = (
     "Strategy",
     "Classroom",
 )
-_ANALYSIS = "analysis"
+_ANALYSIS, _SIZED = "analysis", "sidebar_sized"
 _STYLE = """<style>
 .stMainBlockContainer {padding: 4rem min(3rem, 4vw) 3rem}
 .stMainBlockContainer h1 {padding-bottom: 0}
@@ -35,10 +34,19 @@ def _navigation() -> StreamlitPage:
     return st.navigation(pages, position="top")
 
 
+def _configure(title: str) -> None:
+    """The labs do not use the sidebar, so it folds away. A browser takes its width only once."""
+    st.set_page_config(f"{title} · Riskcore", "📉", layout="wide")
+    if title != "Classroom" or _SIZED not in st.session_state:
+        st.session_state[_SIZED] = True
+        st.set_page_config(initial_sidebar_state=324)
+    if title == "Classroom":
+        st.set_page_config(initial_sidebar_state="collapsed")
+
+
 def run() -> None:
     page = _navigation()
-    side: Literal["collapsed"] | int = "collapsed" if page.title == "Classroom" else 324
-    st.set_page_config(f"{page.title} · Riskcore", "📉", layout="wide", initial_sidebar_state=side)
+    _configure(page.title)
     st.html(_STYLE)
     choices.begin()
     with st.sidebar:

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import riskcore as rc
 from riskcore import cli
 from riskcore.backtest.rolling import Rolling
+from riskcore.data.dataset import Dataset
 from riskcore.report import contents, saved
 from riskcore.report.page import to_html
 from riskcore.report.workbook import to_excel
@@ -111,3 +112,13 @@ def test_names_stay_text_and_a_failed_section_says_why():
         for cell in row
     ]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+
+
+def test_a_report_opens_with_any_doubt_about_its_data(prices):
+    case = saved.load(CONTENT, "a").case
+    clean = prices.loc[str(case.start) : str(case.end), list(case.assets)]
+    for factor in (1, 4):
+        frame = clean.copy()
+        frame.iloc[:-50, 0] *= factor
+        sections = contents.sections(replace(case, dataset=Dataset(frame)), Rolling(5000, 1))
+        assert ("suspect data" in sections[0].sentences[0]) == (factor > 1)

@@ -94,3 +94,13 @@ def test_a_bad_file_does_not_stop_a_good_one(visit, prices):
     upload(app, "bad.csv", "nothing here")
     assert "bad.csv: No column of dates" in said(app.error)
     assert app.metric
+
+
+def test_the_strategy_page_counts_the_rebalances_an_asset_missed(visit, prices):
+    frame = prices.loc["2020":, ["KO", "JPM", "GE"]].copy()
+    frame.iloc[:300, 2] = float("nan")
+    app = visit("strategy", data="files", model="ewma", lookback=250, rebalance=63)
+    upload(app, "prices.csv", frame.to_csv())
+    days = range(250, len(frame) - 1, 63)
+    missed = sum(day - 300 < 0.95 * 250 for day in days)
+    assert f"Of {len(days)} rebalances, GE missed {missed}." in said(app.caption)
