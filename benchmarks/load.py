@@ -1,6 +1,7 @@
 """Thirty sessions at once on a real server, spoken to as a browser would, over its websocket."""
 
 import asyncio
+import itertools
 import sys
 import tempfile
 import time
@@ -23,6 +24,7 @@ from tests.browser.driver import ROOT, serve
 
 SESSIONS, MOST_MEGABYTES = 30, 2000
 ROUNDS = 18  # the cache of results is full after about thirteen
+LONG_BACKTEST = "model=gogarch&refit=1&start=2010-01-01"
 TICKERS = ["AAPL", "JPM", "XOM", "JNJ", "KO"]
 
 
@@ -62,6 +64,13 @@ def megabytes() -> float:
     return sum(sizes.values()) / 2**20
 
 
+def connect(address: str) -> Any:
+    stream = f"ws{address[4:]}/_stcore/stream"
+    return websockets.connect(
+        stream, max_size=None, ping_interval=None, open_timeout=120, proxy=None
+    )
+
+
 async def page(socket: Any, name: str, query: str) -> list[Any]:
     request = BackMsg()
     request.rerun_script.page_name, request.rerun_script.query_string = (
@@ -87,13 +96,7 @@ async def visitor(address: str, number: int, forecast: Any, log: Log) -> None:
     if number % 6 == 5:
         start = f"&start={np.datetime64('2014-06-01') + 7 * number // 6}"
     query = f"value={value}&weights={','.join(map('{}:{}'.format, TICKERS, weights))}{start}"
-    async with websockets.connect(
-        f"ws{address[4:]}/_stcore/stream",
-        max_size=None,
-        ping_interval=None,
-        open_timeout=120,
-        proxy=None,
-    ) as socket:
+    async with connect(address) as socket:
         for name in PAGES:
             started, elements = time.perf_counter(), await page(socket, name, query)
             log.waits.append(time.perf_counter() - started)
@@ -116,6 +119,26 @@ async def crowd(address: str, numbers: range, forecast: Any, log: Log) -> None:
     await asyncio.gather(*(visitor(address, number, forecast, log) for number in numbers))
 
 
+async def beside_a_backtest(address: str) -> tuple[float, float]:
+    """One visitor's mean wait for a new weight while another's long backtest runs, and alone."""
+    weights = itertools.count(1)
+    async with connect(address) as heavy:
+
+        async def wait() -> float:
+            await asyncio.sleep(0.2)
+            started = time.perf_counter()
+            # A session reads its link once, so each new weight comes as a new visitor.
+            async with connect(address) as light:
+                await page(light, PAGES[0], f"weights=AAPL:{next(weights)},KO:50")
+            return time.perf_counter() - started
+
+        alone, beside = [await wait() for _ in range(20)], []
+        long = asyncio.create_task(page(heavy, "Backtest", LONG_BACKTEST))
+        while not long.done():
+            beside.append(await wait())
+    return float(np.mean(beside)), float(np.mean(alone))
+
+
 def run() -> Iterator[Result]:
     forecast = (
         rc.model("auto").fit(rc.to_returns(rc.load_sample().loc["2015":, TICKERS])).forecast()
@@ -127,6 +150,15 @@ def run() -> Iterator[Result]:
         for k in range(ROUNDS):
             asyncio.run(crowd(address, range(k * SESSIONS, (k + 1) * SESSIONS), forecast, log))
             memory.append(megabytes())
+        beside, unhindered = asyncio.run(beside_a_backtest(address))
+    yield Result(
+        "Wait for the Overview beside another visitor's long backtest; peer: the wait alone",
+        beside,
+        unhindered,
+        1 / 3,
+        f"{beside / unhindered:.1f} times the wait alone",
+        True,
+    )
     faults = cold.faults + alone.faults + log.faults
     yield Result(
         f"Mean wait for a page with {SESSIONS} sessions clicking without pause; peer: {SESSIONS} "
@@ -135,8 +167,7 @@ def run() -> Iterator[Result]:
         SESSIONS * float(np.mean(alone.waits)),
         0.5,
         f"{len(log.waits):,} pages, {len(faults)} faults {faults[:3] or ''}; memory after each "
-        "round "
-        f"{', '.join(f'{m:.0f}' for m in memory)} MB, peak {log.peak:.0f} MB; largest chart "
+        f"round {', '.join(f'{m:.0f}' for m in memory)} MB, peak {log.peak:.0f} MB; largest chart "
         f"{log.largest_chart / 1e6:.2f} MB",
         not faults
         and log.peak < MOST_MEGABYTES

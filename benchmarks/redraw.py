@@ -21,8 +21,8 @@ import numpy as np, plotly.graph_objects as go, streamlit as st
 st.title("Bare")
 size = st.number_input("AAPL", value=20.0)
 size += float(st.selectbox("Level", ["99%", "90%", "95%", "97.5%", "99.5%", "99.9%"])[:-1])
-st.plotly_chart(go.Figure(go.Scatter(y=size * np.random.default_rng(0).normal(size=250))),
-key="chart")
+line = go.Scatter(y=size * np.random.default_rng(0).normal(size=250))
+st.plotly_chart(go.Figure(line), key="chart")
 """
 # From the last key or click until every chart has been drawn again and the script has finished.
 WATCH = """() => {
@@ -30,8 +30,8 @@ WATCH = """() => {
   const state = chart => JSON.stringify(chart._fullData?.map(t => [t.x?.[0], t.y?.[0], t.name]));
   const before = charts().map(state), app = document.querySelector('[data-testid=stApp]');
   let start;
-  for (const kind of ['keydown', 'pointerdown']) addEventListener(kind, () => start =
-  performance.now(), true);
+  for (const kind of ['keydown', 'pointerdown'])
+    addEventListener(kind, () => start = performance.now(), true);
   window.redrawn = new Promise(done => (function look() {
     const ready = app.dataset.testScriptState == 'notRunning' && charts().length == before.length
       && charts().every((chart, k) => chart._fullData && state(chart) != before[k]);
@@ -46,9 +46,10 @@ def _time(visitor: Visitor, key: str, text: str) -> float:
     box.fill(text)
     page.wait_for_timeout(300)
     page.evaluate(WATCH)
-    page.get_by_role("option", name=text, exact=True).click() if key == "Level" else box.press(
-        "Enter"
-    )
+    if key == "Level":
+        page.get_by_role("option", name=text, exact=True).click()
+    else:
+        box.press("Enter")
     seconds = page.evaluate("window.redrawn") / 1000
     visitor.settle()
     return seconds

@@ -86,8 +86,7 @@ true forecasts. Volatilities are scaled to a year by the square root of time, co
   principal components as the factors.
 - **CCC, DCC and cDCC** join each asset's own volatility with a correlation matrix,
   $\Sigma_t=D_tR_tD_t$. In DCC, $R_t$ is $Q_t=(1-a-b)S+a\,z_{t-1}z_{t-1}'+b\,Q_{t-1}$ scaled to a
-  unit
-  diagonal. The robust cDCC caps what one day can add.
+  unit diagonal. The robust cDCC caps what one day can add.
 - **EWMA** updates $\Sigma_t=\lambda\Sigma_{t-1}+(1-\lambda)\,r_{t-1}r_{t-1}'$.
 - **Historical simulation** uses the covariance of all the days so far.
 """

@@ -84,17 +84,13 @@ if reading.open:
 show.method(
     """
 A return needs a price on its own date and on the date before, so a blank costs two returns. A date
-on
-which any chosen asset has no return is left out for all of them. Nothing is filled in, and no move
-over several periods counts as one.
+on which any chosen asset has no return is left out for all of them. Nothing is filled in, and no
+move over several periods counts as one.
 
 A price is **frozen** when it repeats five times or more. A **spike** is an outsized move that is
-undone
-within three periods. A **likely split** is an outsized move close to a simple ratio, followed by
-calm,
-that the other assets did not share; any other such move beyond 40% is a **jump**. Real news can
-look
-like any of these, so nothing changes until you choose a remedy under *Problems*.
+undone within three periods. A **likely split** is an outsized move close to a simple ratio,
+followed by calm, that the other assets did not share; any other such move beyond 40% is a **jump**.
+Real news can look like any of these, so nothing changes until you choose a remedy under *Problems*.
 """
 )
 Code(analysis, partial(script.data, analysis)).draw()

@@ -107,9 +107,8 @@ chosen, own = (view.measure(w[None]).iloc[0] for w in (weights, analysis.weights
 with answer:
     show.answer(
         f"The chosen portfolio has a {'volatility' if by_variance else 'CVaR'} of "
-        f"{percent(chosen['risk'])} for a mean return of "
-        f"{percent(chosen['mean'], 1)} a year. Yours has {percent(own['risk'])} for "
-        f"{percent(own['mean'], 1)}."
+        f"{percent(chosen['risk'])} for a mean return of {percent(chosen['mean'], 1)} a year. "
+        f"Yours has {percent(own['risk'])} for {percent(own['mean'], 1)}."
     )
 left, right = picture.columns([2, 1], gap="medium")
 with left:
@@ -134,8 +133,7 @@ if not (past or analysis.sees_assets):
 if view.flat:
     st.info(
         "The frontier is a single point here. The means may all be equal, as under EWMA. Try "
-        "other expected "
-        "returns or looser constraints."
+        "other expected returns or looser constraints."
     )
 show.tabs(
     "frontier_tab",
@@ -156,8 +154,7 @@ $$\min_{w,\,v}\; v+\frac{1}{N(1-\beta)}\sum_k\max(-w'r_k-v,\,0)$$
 
 with weights that add up to 1, keep the constraints and reach the required mean. A variance point
 minimises $w'\Sigma w$ instead. The **capital market line** joins the risk-free rate to the
-portfolio
-with the best Sharpe ratio. Every risk shown is recomputed from the weights.
+portfolio with the best Sharpe ratio. Every risk shown is recomputed from the weights.
 
 Means are scaled to a year without compounding. They are far less certain than the risks, so treat
 the upper end of the frontier with caution.

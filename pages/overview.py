@@ -25,8 +25,7 @@ risk, frequency, level = analysis.risk, analysis.frequency, analysis.level
 show.answer(
     f"Over {frequency.ahead(analysis.horizon)} there is a {level_text(1 - level)} chance of "
     f"{'losing more' if risk.var > 0 else 'gaining less'} than {analysis.money(risk.var, True)}. "
-    "If "
-    f"that happens, the {'loss' if risk.cvar > 0 else 'gain'} averages "
+    f"If that happens, the {'loss' if risk.cvar > 0 else 'gain'} averages "
     f"{analysis.money(risk.cvar, True)}."
 )
 show.figures(
@@ -61,8 +60,7 @@ with right:
     st.html(light_bars(parts, analysis.colours))
     show.note(
         f"Contributions to CVaR ({analysis.scope}). {parts.idxmax()} adds the most: "
-        f"{analysis.money(parts.max())} of "
-        f"{analysis.money(parts.sum())}."
+        f"{analysis.money(parts.max())} of {analysis.money(parts.sum())}."
     )
     if source is not analysis:
         show.note(

@@ -89,15 +89,12 @@ charged on every purchase and sale, the first included.
 
 An asset takes part if it has 95% of the window's returns and traded in the last five periods. Of a
 pair correlated above 0.95, the more volatile is dropped. A holding with no price keeps its last
-value.
-If a rebalance fails, the portfolio is left as it is. A one-series model is fitted to each asset,
-with
-constant correlations.
+value. If a rebalance fails, the portfolio is left as it is. A one-series model is fitted to each
+asset, with constant correlations.
 
 The **information ratio** is the yearly mean over the yearly volatility. The test of equal variances
-is
-the block bootstrap of Ledoit and Wolf (2011). A list of assets chosen today leaves out those that
-failed, which flatters every portfolio here.
+is the block bootstrap of Ledoit and Wolf (2011). A list of assets chosen today leaves out those
+that failed, which flatters every portfolio here.
 """
 )
 Code(

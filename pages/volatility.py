@@ -83,10 +83,9 @@ show.method(
     r"""
 A return is its mean plus $e_t=\sqrt{h_t}\,z_t$, where the shock $z_t$ has variance 1. GARCH sets
 $h_t=\omega+\alpha e_{t-1}^2+\beta h_{t-1}$; the other models let falls and rises differ, or add a
-slow
-trend. **Persistence** is the share of a disturbance to volatility that is left one period later.
-**Robust errors** stay valid when the shock distribution is wrong. A test fails when its p-value is
-below 0.05.
+slow trend. **Persistence** is the share of a disturbance to volatility that is left one period
+later. **Robust errors** stay valid when the shock distribution is wrong. A test fails when its
+p-value is below 0.05.
 
 **Implied volatility** is the one at which the Black-Scholes-Merton formula gives an option's price,
 here the middle of bid and ask. Options are treated as European, which overstates it a little for

@@ -85,8 +85,7 @@ def mapped(index: pd.DataFrame, asset: pd.Series, level: float, margin: pd.Serie
     """An asset's VaR from an index's record through the CAPM, with beta from earlier days only.
 
     `asset` holds returns, and `margin` is the index's `allowance`. The paper's beta x VaR leaves
-    out
-    the asset's specific risk, so both versions are given.
+    out the asset's specific risk, so both versions are given.
     """
     both = index.assign(own=-asset, margin=margin).dropna(subset="own")
     if len(both) <= _FEWEST_FOR_BETA + 10:

@@ -49,8 +49,7 @@ class Rolling:
         if window >= days:
             raise InputError(
                 f"The window holds {window:,} returns and there are only {days:,}, which leaves "
-                "none "
-                "to test. Shorten the window or choose a longer period."
+                "none to test. Shorten the window or choose a longer period."
             )
         return range(
             window, days, whole_number(self.refit_every, "The number of days between fits", 1)

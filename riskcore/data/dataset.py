@@ -94,8 +94,7 @@ class Dataset:
             row, column = broken[0]
             raise InputError(
                 f"{table.columns[column]} has a {'return' if self.kind == 'returns' else 'price'} "
-                "of "
-                f"{table.iat[row, column]:g} on {date_text(table.index[row])}, which leaves no "
+                f"of {table.iat[row, column]:g} on {date_text(table.index[row])}, which leaves no "
                 "positive price. Blank that day or drop the asset on the Data page."
             )
         if self.kind == "returns":

@@ -32,6 +32,5 @@ def check_cells(rows: int, columns: int) -> None:
     if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise InputError(
             f"The table spans {rows:,} rows and {columns:,} columns, beyond the limits of "
-            f"{STATED}. "
-            "Keep fewer, and delete any stray cells far from the table."
+            f"{STATED}. Keep fewer, and delete any stray cells far from the table."
         )

@@ -98,8 +98,7 @@ def find_glpsol() -> str | None:
 
 def solve(model: pyo.ConcreteModel, solver: str, seconds: int) -> tuple[Array | None, float]:
     """The best weights that "glpk" or "highs" finds in the time, if any, and the share by which
-    their
-    CVaR may exceed the least possible."""
+    their CVaR may exceed the least possible."""
     if solver == "glpk" and not find_glpsol():
         raise InputError(
             "GLPK's glpsol command is not installed. Put it on PATH, or use solver='highs'."

@@ -95,8 +95,8 @@ def _backtest(case: Case, rolling: Rolling) -> Section:
         verdict(run, case.level).sentence,
         f"One-{case.frequency.unit} forecasts from "
         f"{'an expanding' if rolling.expanding else 'a moving'} window of {rolling.window:,} "
-        f"returns, refitted every {case.frequency.span(rolling.refit_every)}. Of "
-        f"{len(run.fits):,} fits, {(~run.fits['converged']).sum():,} failed or did not converge."
+        f"returns, refitted every {case.frequency.span(rolling.refit_every)}. Of {len(run.fits):,} "
+        f"fits, {(~run.fits['converged']).sum():,} failed or did not converge."
         + " Implied volatilities have no history, so they are not used here."
         * bool(case.implied),
     ]

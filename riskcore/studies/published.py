@@ -1,10 +1,9 @@
 """Tables 2 and 5 of Pinheiro (2022), beside our own runs of them.
 
-A thousand assets give the likelihood one sharp peak, and the `cdcc` model is run as it is. With
-two assets it is flat, so the means depend on how the peak is sought. There the model's likelihoods
-and filters are kept, and three steps follow the author's robcdcc package: variance-targeted
-margins,
-a robust target renewed at every trial of (a, b) from 31-day rank correlations, and a short search.
+A thousand assets give the likelihood one sharp peak, and the `cdcc` model is run as it is. With two
+assets it is flat, so the means depend on how the peak is sought. There the model's likelihoods and
+filters are kept, and three steps follow the author's robcdcc package: variance-targeted margins, a
+robust target renewed at every trial of (a, b) from 31-day rank correlations, and a short search.
 """
 
 import math

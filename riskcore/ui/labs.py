@@ -128,10 +128,9 @@ LABS = {
             Slider("level", "Level (%)", _LEVELS),
         ),
         _scenarios,
-        "Ten times the scenarios cut the error to about a third. A small sample is more often too "
-        "low "
-        "than too high, because it misses the rarest losses. Heavier tails and higher levels need "
-        "more.",
+        "Ten times the scenarios cut the error to about a third. A small sample is more often "
+        "too low than too high, because it misses the rarest losses. Heavier tails and higher "
+        "levels need more.",
     ),
     "factors": Lab(
         "Factors",

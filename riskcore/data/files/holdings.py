@@ -50,8 +50,7 @@ class Holdings:
             if held.isna().any():
                 raise InputError(
                     f"There is no price for {listed(held.index[held.isna()])}, so a quantity has "
-                    "no "
-                    "value. Give weights or money values instead."
+                    "no value. Give weights or money values instead."
                 )
         total = float(held.sum() + self.amounts[is_cash].sum())
         if total < max(1, 0.1 * held.abs().max()):

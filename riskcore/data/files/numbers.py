@@ -178,9 +178,8 @@ class Converter:
         faults = np.flatnonzero(filled & ~_matches(column.text, _pattern(mark)))
         if len(faults):
             raise InputError(
-                f"{self.where(faults[0])}: “{column.raw[faults[0]].as_py()[:40]}” in {name} is "
-                "not a "
-                f"number with this decimal mark: {DECIMALS[mark].lower()}. Correct or empty that "
+                f"{self.where(faults[0])}: “{column.raw[faults[0]].as_py()[:40]}” in {name} is not "
+                f"a number with this decimal mark: {DECIMALS[mark].lower()}. Correct or empty that "
                 "cell."
             )
         digits = pc.replace_substring(column.text, _OTHER[mark], "")

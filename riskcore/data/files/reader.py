@@ -171,8 +171,8 @@ def describe(frame: pd.DataFrame) -> str:
     blanks = int(frame.isna().to_numpy().sum())
     return (
         f"{counted(frame.shape[1], 'asset')}, "
-        f"{counted(len(dates), f'{detect_frequency(dates).name} date')} "
-        f"from {date_text(dates[0])} to {date_text(dates[-1])}, {counted(blanks, 'blank')}."
+        f"{counted(len(dates), f'{detect_frequency(dates).name} date')} from {date_text(dates[0])} "
+        f"to {date_text(dates[-1])}, {counted(blanks, 'blank')}."
     )
 
 

@@ -101,8 +101,7 @@ def _date_column(sample: list[list[str]]) -> tuple[int, bool]:
     if not scores:
         raise NoTable(
             "No column of dates with numbers beside it was found. Give one row per date, with "
-            "dates "
-            "that have a year, such as 2024-01-31, under the heading Date."
+            "dates that have a year, such as 2024-01-31, under the heading Date."
         )
     return max(scores, key=scores.__getitem__)
 
@@ -151,8 +150,7 @@ def _headings(
             if any(re.fullmatch(r"[\d.]+%?", cell) for cell in grid.row(row)[named:]):
                 raise InputError(
                     f"Row {row + 1:,} has {grid.widths[row]} cells, but the heading has {named}. "
-                    "If "
-                    "numbers contain commas, quote them or separate the cells with semicolons."
+                    "If numbers contain commas, quote them or separate the cells with semicolons."
                 )
     return headings
 

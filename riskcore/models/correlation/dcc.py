@@ -169,9 +169,9 @@ class Ccc(Model):
         if any(needs.values()) and (days < 2 * size or not is_definite(np.cov(search.z.T))):
             raise InputError(
                 f"With {size:,} assets and {days:,} returns the sample correlations are singular "
-                "or "
-                f"nearly so, which rules out {listed(name for name, on in needs.items() if on)}. "
-                "Use cDCC with nonlinear shrinkage, adjacent pairs and t shocks, or O-GARCH."
+                "or nearly so, which rules out "
+                f"{listed(name for name, on in needs.items() if on)}. Use cDCC with nonlinear "
+                "shrinkage, adjacent pairs and t shocks, or O-GARCH."
             )
 
     def _target(self, search: Search, c: Coefficients) -> Array:

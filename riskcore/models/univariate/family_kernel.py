@@ -5,11 +5,11 @@
 The variance equation runs on a transform v of the volatility s:
 
     THRESHOLD   v = s^2:      omega + sum (alpha + gamma [e < 0]) e^2 + sum beta v
-    POWER       v = s^delta:  omega + sum alpha v (|z - shift| - gamma (z - shift))^delta + sum beta
-    v
+    POWER       v = s^delta:  omega + sum alpha v (|z - shift| - gamma (z - shift))^delta
+                              + sum beta v
     LOG         v = log s^2:  omega + sum (alpha (|z| - E|z|) + gamma z) + sum beta v
-    COMPONENT   v = s^2:      q + alpha (e^2 - q') + beta (v - q'), q = omega + rho q' + phi (e^2 -
-    v)
+    COMPONENT   v = s^2:      q + alpha (e^2 - q') + beta (v - q'),
+                              q = omega + rho q' + phi (e^2 - v)
 """
 
 import math

@@ -148,6 +148,6 @@ def program(view: FrontierView, target: float | None) -> None:
         gap = abs(ours.cvar - glpk.cvar) / max(abs(ours.cvar), 1e-12)
         (st.success if gap < 1e-6 else st.warning)(
             f"GLPK {'agrees' if gap < 1e-6 else 'differs'}: CVaR {glpk.cvar:.4%} against "
-            f"{ours.cvar:.4%}. "
-            f"Weights differ by at most {(ours.weights - glpk.weights).abs().max():.4%}."
+            f"{ours.cvar:.4%}. Weights differ by at most "
+            f"{(ours.weights - glpk.weights).abs().max():.4%}."
         )
