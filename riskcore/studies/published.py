@@ -1,9 +1,9 @@
 """Tables 2 and 5 of Pinheiro (2022), beside our own runs of them.
 
-A thousand assets give the likelihood one sharp peak, and the `cdcc` model is run as it is. With two
-assets it is flat, so the means depend on how the peak is sought. There the model's likelihoods and
-filters are kept, and three steps follow the author's robcdcc package: variance-targeted margins, a
-robust target renewed at every trial of (a, b) from 31-day rank correlations, and a short search.
+The published means depend on how the likelihood's peak is sought. The `cdcc` model's likelihoods
+and filters are kept here, and three steps follow the author's robcdcc package: variance-targeted
+margins, a robust target renewed at every trial of (a, b) from 31-day rank correlations, and a short
+search.
 """
 
 import math
@@ -20,7 +20,7 @@ from riskcore.models.univariate.bip import fit_bip
 from riskcore.parallel import Runner
 from riskcore.stats import robust
 from riskcore.stats.optimise import minimise_recursion
-from riskcore.studies.cdcc import LARGE, SMALL, Design, draw, fit_both
+from riskcore.studies.cdcc import LARGE, SMALL, Design, draw
 from riskcore.studies.descent import short_descent
 
 _WINDOW, _ORDINARY = 31, robust.limit(2, 0.95)
@@ -96,22 +96,22 @@ def _bounded(series: Array) -> Array:
 
 
 def _as_published(returns: Array, sturdy: bool) -> Array:
-    """(a, b) for two assets."""
+    """(a, b). Two assets have their variances estimated; more are known to have unit variances."""
     margin, kind, walls = (
         (_bounded, _LocalSearch, (1e-5, 0.9999)) if sturdy else (_targeted, Search, (0.0, 1.0))
     )
-    z = np.column_stack([margin(series) for series in np.ascontiguousarray(returns.T)])
+    z, assets = returns, returns.shape[1]
+    if assets == 2:
+        z = np.column_stack([margin(series) for series in np.ascontiguousarray(returns.T)])
     search = kind(z, "garch", corrected=True, robust=sturdy, composite=True)
-    # Where the search stops depends on the loss's level and scale, so both are the package's.
-    constant = density_constant(2, robust.LOSS_SHAPE * sturdy)
-    return short_descent(lambda x: (search.loss(Coefficients(*x)) - constant) / 2, *walls)
+    # Where the search stops depends on the loss's level and scale, so both are the package's: it
+    # has no constant, and its sum over pairs is divided by the number of assets.
+    constant, scale = density_constant(2, robust.LOSS_SHAPE * sturdy), (assets - 1) / assets
+    return short_descent(lambda x: (search.loss(Coefficients(*x)) - constant) * scale, *walls)
 
 
 def replicate(design: Design, seed: int) -> list[tuple[object, ...]]:
     sample, (assets, _, share, _) = draw(design, seed), design
-    if assets > 2:
-        fits = fit_both(sample, known_variances=True).items()
-        return [(assets, share, name, fit.named["a"], fit.named["b"]) for name, fit in fits]
     return [
         (assets, share, name, *_as_published(sample.returns, name == "Robust"))
         for name in ("Classical", "Robust")

@@ -14,6 +14,14 @@ def test_the_two_asset_table_is_reproduced():
     assert table.filter(like="gap in errors").abs().max(axis=None) < 3, table
 
 
+def test_the_many_asset_table_is_reproduced():
+    """Table 5. Its means are averages over pairs, so 120 assets can stand for a thousand."""
+    design = (120, *cdcc.LARGE[1:])
+    ours = np.array([[row[3:] for row in published.replicate(design, seed)] for seed in range(8)])
+    gaps = ours.mean(axis=0) - published.PAPER.loc[1000, ["a", "b"]].to_numpy()
+    assert (np.abs(gaps) < 3 * stats.sem(ours)).all(), gaps / stats.sem(ours)
+
+
 def test_the_models_own_search_is_near_the_table():
     """Thirty samples cannot see what the full search changes, but would see a broken estimator."""
     table = cdcc.small_study(30, Runner(1)).set_index(["Share hit", "Estimator"])
