@@ -96,8 +96,8 @@ def complete_rows(returns: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         missing = pd.Series((~present[first:last]).sum(axis=0), names)
         worst = missing[missing > 0].sort_values(ascending=False, kind="stable")
         notes.append(
-            f"Gaps cost {counted(inside, unit)}: "
-            f"{listed(f'{name} lacks {count:,}' for name, count in worst.items())}."
+            f"Gaps cost {counted(inside, unit)}. Missing returns: "
+            f"{listed(f'{name} {count:,}' for name, count in worst.items())}."
         )
     return returns[complete], notes
 

@@ -159,7 +159,7 @@ def _settings(case: Case) -> Section:
     rows |= {
         "From": str(case.start),
         "To": str(case.end),
-        "Level (%)": round(100 * case.level, 8),
+        "Level": case.level,
         "Horizon": case.horizon,
         "Returns": case.kind,
     }

@@ -115,7 +115,8 @@ def show_flaws(case: Case) -> None:
                 help="No asset is dropped. A real crash can look like a jump, so read the list "
                 "first.",
             )
-        show.note(_cost(case, gentle))
+        key = "cost of fixes", case.data_key, tuple(gentle)
+        show.note(cached(key, "Trying the remedies", lambda: _cost(case, gentle)))
     for k, flaw in list(enumerate(flaws))[(page - 1) * _MOST_SHOWN : page * _MOST_SHOWN]:
         with st.container(border=True, gap="xsmall"):
             st.markdown(f"**{flaw.kind}.** {literal(flaw.sentence)}")

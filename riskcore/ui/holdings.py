@@ -41,15 +41,14 @@ def draw(assets: Sequence[Hashable]) -> tuple[float, ...]:
     (_boxes if len(assets) <= _MOST_BOXES else _grid)(weights, everything)
 
     total = math.fsum(weights.values())
-    balanced = not cash_sentence(total)
-    if not balanced:
-        st.caption(cash_sentence(total))
+    if cash := cash_sentence(total):
+        st.caption(cash)
     with st.container(horizontal=True):
         st.button("Equal", on_click=choices.put, kwargs={"weights": None}, width="stretch")
         st.button(
             "Scale to 100%",
             on_click=lambda: adopt({name: weight / total for name, weight in weights.items()}),
-            disabled=balanced or total < 1e-4,
+            disabled=abs(total - 1) < 5e-5 or total < 1e-4,
             width="stretch",
         )
     return tuple(weights.values())

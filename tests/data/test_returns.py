@@ -38,7 +38,7 @@ def test_a_gap_costs_the_day_and_the_next_and_is_named():
     returns = rc.to_returns(table(A=[1, 2, NAN, 8, 4], B=[NAN, 1, 1, 1, 2]))
     assert returns.to_numpy().tolist() == [[-0.5, 1.0]]
     assert "B: no returns before 2024-01-03, which costs the first 1 day." in returns.attrs["notes"]
-    assert "Gaps cost 2 days: A lacks 2." in returns.attrs["notes"]
+    assert "Gaps cost 2 days. Missing returns: A 2." in returns.attrs["notes"]
 
 
 def test_a_long_break_in_the_dates_is_not_one_day():
