@@ -13,7 +13,8 @@ from riskcore.errors import counted
 Span = tuple[str, str]
 """First and last date, in ISO form."""
 ACTIONS = ("adjust", "blank", "drop", "first", "last", "accept")
-_BREAK = np.log(1.15)
+SPIKE = np.log(1.15)
+"""The smallest daily log move that can be a fault in the data."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def spliced(prices: pd.DataFrame, fixes: Iterable[Fix]) -> pd.DataFrame:
             after = int(prices.index[rows].searchsorted(fix.spans[0][0]))
             if 0 < after < len(rows):
                 ratio = values[rows[after]] / values[rows[after - 1]]
-                if abs(np.log(ratio)) > _BREAK:
+                if abs(np.log(ratio)) > SPIKE:
                     values[: rows[after]] *= ratio
                     prices[fix.asset] = values
     return prices

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from riskcore.data.fixes import Fix, Span
+from riskcore.data.fixes import SPIKE, Fix, Span
 from riskcore.data.frequency import DAILY, date_text, detect_frequency
 from riskcore.errors import counted
 from riskcore.kernel import Array
 
 _FROZEN_RUN = 5  # unchanged prices in a row
-_SPIKE, _JUMP = np.log(1.15), np.log(1.4)  # the smallest daily moves that can count as each
+_JUMP = np.log(1.4)  # the smallest daily move that can count as a jump
 _OUTSIZED = 12  # times the median absolute move nearby
 _SPLITS = (1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 1000)
 _NEAR_DUPLICATE = 0.995
@@ -122,7 +122,7 @@ def _jumps(
     """Moves far outside the asset's own range, which the other assets did not share."""
     moves, resume = np.diff(logs, prepend=logs[0]), 0
     flaws: list[Flaw] = []
-    for t in np.flatnonzero(np.abs(moves) > _SPIKE * scale):
+    for t in np.flatnonzero(np.abs(moves) > SPIKE * scale):
         move, day = moves[t], days[t]
         if t < resume or len(flaws) >= _MOST_PER_ASSET:
             continue
